@@ -1,0 +1,1 @@
+"""The front doors: each chooses among the parts of the one engine."""

@@ -1,0 +1,1 @@
+"""From an R formula and a frame to named matrices."""
