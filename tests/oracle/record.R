@@ -1,0 +1,12 @@
+# Records what R returns for models, covariances and tests, as the JSON files in this folder.
+# Run `Rscript tests/oracle/record.R`. README.md describes the cases.
+
+suppressPackageStartupMessages({
+  library(plm)
+  library(sandwich)
+  library(lmtest)
+  library(car)
+})
+
+setwd(dirname(sub("--file=", "", grep("--file=", commandArgs(), value = TRUE))))
+for (part in c("panels.R", "cases.R", "models.R", "covariances.R", "tests.R")) source(part)
