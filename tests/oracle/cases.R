@@ -20,8 +20,15 @@ fit <- function(model) {
   for (name in intersect(names(arguments), c("weights", "subset"))) {
     arguments[[name]] <- str2lang(arguments[[name]])
   }
-  if (model$fun != "lm") arguments$index <- model$index
   data <- panels[[model$data]]$data
+  if (model$fun != "lm") {
+    arguments$index <- model$index
+    # plm makes factors of the index columns, so a condition on them is applied beforehand.
+    if (any(all.vars(arguments$subset) %in% model$index)) {
+      data <- data[eval(arguments$subset, data), ]
+      arguments$subset <- NULL
+    }
+  }
   do.call(model$fun, c(list(as.formula(model$formula), data = data), arguments), envir = globalenv())
 }
 
@@ -32,8 +39,12 @@ as_function <- function(v) function(x) do.call(v$`function`, c(list(x), v$option
 # `run` takes the fitted model and the options, and returns what is expected.
 record <- function(model, fun, options, run, other = NULL) {
   warned <- character()
+  m <- NULL
   expect <- withCallingHandlers(
-    tryCatch(run(fit(model), options), error = function(e) list(error = conditionMessage(e))),
+    tryCatch({
+      m <- fit(model)
+      run(m, options)
+    }, error = function(e) list(error = conditionMessage(e))),
     warning = function(w) {
       warned <<- union(warned, conditionMessage(w))
       invokeRestart("muffleWarning")
@@ -45,6 +56,7 @@ record <- function(model, fun, options, run, other = NULL) {
   )
   if (!is.null(other)) case$other <- c(describe(other), formula = other$formula)
   case <- c(case, list(`function` = fun, options = options, expect = expect))
+  if (is.null(expect$error)) case$flaw <- flaw(case, m, warned)
   if (length(warned)) case$warnings <- I(warned)
   cases[[length(cases) + 1]] <<- case
 }

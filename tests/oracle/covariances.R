@@ -47,6 +47,24 @@ holes <- spec("plm", "gapped", model = "fd", subset = "unit != 5")
 for (fun in PANEL_VCOV) record_vcov(holes, fun)
 for (fun in PANEL_VCOV[1:2]) record_vcov(holes, fun, grid(cluster = "time"))
 
+# The default maxlag, where the periods, the longest series and the differences give different values.
+for (fun in c("vcovSCC", "vcovNW")) {
+  record_vcov(spec("plm", "grunfeld", subset = STAGGERED$grunfeld), fun)
+  record_vcov(spec("plm", "grunfeld", model = "fd", subset = "year < 1951"), fun)
+}
+record_vcov(spec("plm", "grunfeld"), "vcovSCC", grid(cluster = "group"))
+for (fun in PANEL_VCOV) record_vcov(spec("plm", "balanced", subset = STAGGERED$balanced), fun)
+
+# Other routes to what vcovBK gets wrong or fails on: clusters of units, by swapping the index,
+# and first differences, by a pooled model of the differences.
+for (kind in list(list(model = "pooling"), list(effect = "time"), list(effect = "twoways"))) {
+  swapped <- plm_spec("gapped", kind, index = c("year", "unit"))
+  record_vcov(swapped, "vcovBK", grid(cluster = "time", diagonal = c(FALSE, TRUE)))
+}
+differences <- spec("plm", "unbalanced", model = "pooling", formula = "diff(y) ~ diff(x1) + diff(x2)")
+record_vcov(differences, "vcovBK", grid(cluster = CLUSTERS, type = c("HC0", "HC1")))
+for (fun in PANEL_VCOV[-1]) record_vcov(differences, fun, grid(type = "HC1"))
+
 # Weights, time effects, one regressor, lags and a regressor that is wiped out.
 for (model in c(
   lapply(main_kinds[c(1, 2, 5)], plm_spec, data = "gapped", weights = "w"),

@@ -107,6 +107,16 @@ for (data in c("balanced", "gapped")) {
   record_fit("plm", data, formula = "y ~ x1")
 }
 
+for (kind in main_kinds) record_fit("plm", "balanced", kind, subset = STAGGERED$balanced)
+record_fit("plm", "balanced", model = "random", subset = "unit < 4")
+
+# Two-way effects as dummies, for comparison with fixef.
+for (data in SIMULATED[-1]) {
+  record(spec("lm", data, formula = "y ~ x1 + x2 + factor(unit) + factor(year)"), "coef", list(),
+    function(m, options) list(names = I(names(coef(m))), coef = numbers(coef(m)))
+  )
+}
+
 for (data in SIMULATED) {
   record_fit("pggls", data)
   for (kind in grid(model = c("pooling", "within", "fd"), effect = EFFECTS[1:2])) {

@@ -59,3 +59,9 @@ panels$grunfeld <- shared("grunfeld", "company", "invest ~ mvalue + kstock")
 panels$Produc <- shared("Produc", "state", "log(gsp) ~ log(pcap) + log(emp) + unemp")
 panels$EmplUK <- shared("EmplUK", "firm", "log(emp) ~ log(wage) + log(capital)")
 SHARED <- setdiff(names(panels), SIMULATED)
+
+# Subsets in which no unit has every period, so that T and the longest series differ.
+STAGGERED <- list(
+  balanced = "((unit < 7) & (year > 2002)) | ((unit > 6) & (year < 2007))",
+  grunfeld = "((company < 6) & (year > 1941)) | ((company > 5) & (year < 1948))"
+)

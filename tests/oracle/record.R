@@ -9,4 +9,6 @@ suppressPackageStartupMessages({
 })
 
 setwd(dirname(sub("--file=", "", grep("--file=", commandArgs(), value = TRUE))))
-for (part in c("panels.R", "cases.R", "models.R", "covariances.R", "tests.R")) source(part)
+for (name in c("panels", "cases", "flaws", "models", "covariances", "tests")) {
+  source(paste0(name, ".R"))
+}

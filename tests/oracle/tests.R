@@ -83,6 +83,16 @@ for (subset in c("unit == 1", "unit == 2", "year == 2003")) {
 }
 record_test(spec("lm", "gapped"), "dwtest", grid(order_by = "x1"))
 
+staggered <- spec("plm", "balanced", subset = STAGGERED$balanced)
+for (fun in c("pwartest", "pbgtest")) record_test(staggered, fun)
+record_test(staggered, "pcdtest", grid(test = c("cd", "bcsclm")))
+record_test(spec("plm", "balanced", model = "fd", subset = STAGGERED$balanced), "pwfdtest")
+
+# A regressor that only the random model estimates.
+within <- spec("plm", "unbalanced", formula = "y ~ x1 + z + x2")
+record_test(within, "phtest", other = spec("plm", "unbalanced", model = "random", formula = within$formula))
+record_test(within, "phtest", grid(method = "aux"))
+
 # Weights.
 for (fun in c("bptest", "bgtest", "dwtest")) record_test(spec("lm", "balanced", weights = "w"), fun)
 record_test(spec("lm", "balanced", weights = "w"), "bptest", grid(studentize = FALSE))
