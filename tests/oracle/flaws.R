@@ -16,7 +16,7 @@ flaw <- function(case, m, warned) {
   fd_hc1 <- model == "fd" && identical(robust$options$type, "HC1") && !is("vcovBK")
 
   if (two_way && (is("phtest") || model == "random" && !is("ranef"))) return("two_way_random")
-  if (option("method", "aux") && any(m$aliased)) return("aux_invariant")
+  if (option("method", "aux") && length(coef(m)) < length(labels(terms(m)))) return("aux_invariant")
   if (two_way && is("fixef") && !option("effect", "twoways")) return("two_way_fixef")
   if (unsorted && is("vcovBK") && !option("cluster", "time")) return("period_order")
   if (unsorted && is("ranef") && by_period) return("period_order")
