@@ -1,0 +1,154 @@
+"""formulaic multiplies the coded terms out, and each column is then written once, in place."""
+
+# formulaic has no py.typed marker.
+# mypy: disable-error-code="import-untyped"
+# mypy: allow-subclassing-any
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from typing import Any, NoReturn
+
+import numpy as np
+from formulaic import ModelSpec, SimpleFormula
+from formulaic.materializers import FormulaMaterializer
+from formulaic.materializers.types import EvaluatedFactor, FactorValues, ScopedFactor, ScopedTerm
+from formulaic.parser.types import Factor, Term
+
+from pcsepy.formula.contrasts import CodedTerm, Coding, polynomial_contrasts
+from pcsepy.formula.faults import infinite_values
+from pcsepy.formula.values import Labels, Numbers, Value
+from pcsepy.numerics.arrays import Floats, Ints
+
+Writer = Callable[[Floats], object]
+
+
+@dataclass(slots=True)
+class _Column:
+    """A product of variables' columns, yet to be computed."""
+
+    name: str
+    writers: tuple[Writer, ...]
+
+    def __mul__(self, other: _Column) -> _Column:
+        return _Column(f"{self.name}:{other.name}", self.writers + other.writers)
+
+    def __rmul__(self, scale: int) -> _Column:
+        return self  # formulaic multiplies by a term's constant, which R's formulas lack
+
+
+@dataclass(frozen=True)
+class Variables:
+    """The evaluated variables. Factors hold only `rows`; numbers hold every input row."""
+
+    values: Mapping[int, Value]
+    codings: Mapping[int, Coding]
+    labels: Sequence[str]
+    rows: Ints | None  # None for all
+    size: int
+
+
+def gather(value: Numbers, column: int, rows: Ints | None, out: Floats) -> None:
+    data = value.data[:, column] if value.suffixes else value.data
+    if rows is None:
+        out[:] = data
+    else:
+        # The default mode would write to a buffer first.
+        data.take(rows, out=out, mode="clip")
+
+
+def _columns(variables: Variables, position: int, contrasts: bool) -> list[_Column]:
+    value, coding = variables.values[position], variables.codings[position]
+    writers: list[Writer]
+    if not isinstance(value, Labels):
+        writers = [partial(gather, value, j, variables.rows) for j in range(coding.width(False))]
+    elif contrasts and coding.ordered:
+        scores = polynomial_contrasts(len(value.levels))
+        writers = [partial(gather, Numbers(column), 0, value.codes) for column in scores.T]
+    else:
+        writers = [partial(np.equal, value.codes, j) for j in range(contrasts, len(value.levels))]
+    label = variables.labels[position]
+    pairs = zip(coding.names(contrasts), writers, strict=True)
+    return [_Column(label + suffix, (writer,)) for suffix, writer in pairs]
+
+
+class _Materializer(FormulaMaterializer):
+    """formulaic's factors are positions in `Variables`, already evaluated and rid of nulls."""
+
+    INTERFACE_EXPLICIT_OVERRIDES = False
+
+    def _get_scoped_terms(
+        self, terms: Iterable[Term], ensure_full_rank: bool = True
+    ) -> Generator[tuple[Term, Iterable[ScopedTerm]], None, None]:
+        yield from zip(terms, self.params["scoped"], strict=True)
+
+    def _encode_evaled_factor(
+        self,
+        factor: EvaluatedFactor,
+        spec: ModelSpec,
+        drop_rows: Sequence[int],
+        reduced_rank: bool = False,
+    ) -> dict[str, Any]:
+        # Keyed by position, since formulaic would merge two columns that R gives the same name.
+        columns = _columns(self.data, int(factor.expr), reduced_rank)
+        return {str(j): column for j, column in enumerate(columns)}
+
+    def _encode_constant(
+        self,
+        value: Any,
+        metadata: Any,
+        encoder_state: dict[str, Any],
+        spec: ModelSpec,
+        drop_rows: Sequence[int],
+    ) -> Any:
+        return _Column("(Intercept)", (lambda out: out.fill(value),))
+
+    def _encode_categorical(self, *args: Any, **kwargs: Any) -> NoReturn:
+        raise NotImplementedError
+
+    _encode_numerical = _encode_categorical
+
+    def _combine_columns(
+        self, cols: Sequence[tuple[str, Any]], spec: ModelSpec, drop_rows: Sequence[int]
+    ) -> Any:
+        variables: Variables = self.data
+        matrix = np.empty((variables.size, len(cols) + self.params["spare"]), order="F")
+        scratch = None
+        for out, (_, column) in zip(matrix.T, cols, strict=False):
+            column.writers[0](out)
+            for writer in column.writers[1:]:
+                scratch = np.empty(variables.size) if scratch is None else scratch
+                writer(scratch)
+                out *= scratch
+            if len(column.writers) > 1 and not np.isfinite(out).all():
+                places = (~np.isfinite(out)).nonzero()[0]
+                rows = places if variables.rows is None else variables.rows[places]
+                raise infinite_values(column.name, rows)
+        return matrix, tuple(column.name for _, column in cols)
+
+
+@lru_cache(maxsize=256)
+def _model_spec(terms: tuple[CodedTerm, ...]) -> tuple[ModelSpec, list[list[ScopedTerm]]]:
+    """The terms in formulaic's classes, scoped by R's rule in place of formulaic's own."""
+    plain, scoped = [], []
+    for term in terms:
+        factors = [Factor(str(position)) for position, _ in term]
+        plain.append(Term(factors))
+        parts = [
+            ScopedFactor(EvaluatedFactor(factor, FactorValues(None)), reduced=contrasts)
+            for factor, (_, contrasts) in zip(factors, term, strict=True)
+        ]
+        scoped.append([ScopedTerm(parts)])
+    formula = SimpleFormula(plain, _ordering="none")
+    return ModelSpec(formula=formula, ensure_full_rank=False), scoped
+
+
+def materialize(
+    terms: Iterable[CodedTerm], intercept: bool, variables: Variables, spare: int
+) -> tuple[Floats, tuple[str, ...]]:
+    """The model matrix in Fortran order with `spare` unset columns after it, and its names."""
+    spec, scoped = _model_spec(((),) * intercept + tuple(terms))
+    materializer = _Materializer(variables, scoped=scoped, spare=spare)
+    return materializer._build_model_matrix(spec, drop_rows=()).__wrapped__
