@@ -60,10 +60,9 @@ def calendar(labels: pl.Series, delta: int | float = 1) -> Calendar:
 
 
 def _checked_delta(delta: object) -> int | float:
-    if isinstance(delta, bool) or not isinstance(delta, numbers.Real):
-        size = math.nan
-    else:
-        size = float(delta) if abs(delta) < 2**62 else math.nan
+    size = math.nan
+    if isinstance(delta, numbers.Real) and not isinstance(delta, bool) and delta < 2**62:
+        size = float(delta)
     if not size > 0:
         raise PcseError(
             f"delta must be a positive number, such as 5 for five-yearly data, not {delta!r}."
@@ -173,10 +172,10 @@ def _from_floats(labels: pl.Series, values: Floats, delta: int | float) -> Calen
         is_code = np.abs(values * scale - codes).max() < 0.02 and 1500 < values[0] < 2300
         parts = np.unique(codes % scale)
         spans_years = int(values.min()) != int(values.max())
-        if is_code and spans_years and len(parts) > 1 and parts[0] >= 1:
-            if parts[-1] <= (4 if scale == 10 else 12):
-                cause = "look like a year, a point, and the number of a quarter or month"
-                return _unknown(labels, cause, by=values)
+        are_parts = 1 <= parts[0] < parts[-1] <= (4 if scale == 10 else 12)
+        if is_code and spans_years and are_parts:
+            cause = "look like a year, a point, and the number of a quarter or month"
+            return _unknown(labels, cause, by=values)
     order = np.argsort(values, kind="stable")
     distance = values[order] - values[order[0]]
     if float(distance[-1]) / delta >= 2**53:
