@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 from formulaic import ModelSpec, SimpleFormula
@@ -105,10 +105,8 @@ class _Materializer(FormulaMaterializer):
     ) -> Any:
         return _Column("(Intercept)", (lambda out: out.fill(value),))
 
-    def _encode_categorical(self, *args: Any, **kwargs: Any) -> NoReturn:
-        raise NotImplementedError
-
-    _encode_numerical = _encode_categorical
+    # Abstract in formulaic, and reached only from the method that is replaced above.
+    _encode_categorical = _encode_numerical = None
 
     def _combine_columns(
         self, cols: Sequence[tuple[str, Any]], spec: ModelSpec, drop_rows: Sequence[int]
