@@ -62,4 +62,6 @@ def polynomial_contrasts(levels: int) -> Floats:
         for _ in range(2):
             column -= basis[:, :j] @ (column @ basis[:, :j])
         basis[:, j] = column / np.linalg.norm(column)
+    if levels % 2:
+        basis[levels // 2, 1::2] = 0  # rounding would leave a column of noise in an interaction
     return basis[:, 1:]

@@ -17,12 +17,13 @@ def deparse(node: Node) -> str:
     match node:
         case Name(name):
             return name_text(name)
+        # In a column's name R shows no types: 2L is 2, and NA_real_ is NA.
         case Number(value, integer):
-            return f"{int(value)}L" if integer else number_text(value)
+            return str(int(value)) if integer else number_text(value)
         case Text(text):
             return _quote(text, '"')
         case Constant(word):
-            return word
+            return word.partition("_")[0]
         case Group(inner):
             return f"({deparse(inner)})"
         case Unary(operator, operand):

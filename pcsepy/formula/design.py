@@ -9,13 +9,14 @@ import numpy as np
 import polars as pl
 
 from pcsepy.errors import PcseError, count, listing, warn
-from pcsepy.formula.coercion import as_numbers, check_not_measurements
+from pcsepy.formula.coercion import as_numbers
 from pcsepy.formula.contrasts import Coding, code_terms
 from pcsepy.formula.evaluate import evaluate
 from pcsepy.formula.faults import row_list
 from pcsepy.formula.hints import shortened
-from pcsepy.formula.limits import MAX_ORDERED_LEVELS, check_size
+from pcsepy.formula.limits import MAX_ORDERED_LEVELS, check_names, check_size
 from pcsepy.formula.materializer import Variables, gather, materialize
+from pcsepy.formula.measurements import check_not_measurements
 from pcsepy.formula.model_frame import ModelFrame, as_predictor, model_frame, no_rows_left
 from pcsepy.formula.nodes import Chain, Name, Unary
 from pcsepy.formula.parser import parse_expression
@@ -101,7 +102,7 @@ def build_design(
             number: math.prod([codings[i].width(contrasts) for i, contrasts in term])
             for number, term in coded.items()
         }
-        _check_widths(terms, widths, intercept, found.size)
+        _check_widths(terms, widths, codings, intercept, found.size)
         columns, names = materialize(coded.values(), intercept, variables, spare=1)
         offset = total_offset(terms, found)
     if outcome is None:
@@ -174,15 +175,18 @@ def _predictors(terms: Terms, found: ModelFrame, scope: Scope) -> Variables:
         else:
             if found.values[position].kind != "logical":
                 value = drop_unused(value)
-                _check_levels(label, value, scope)
+                node = terms.variables[position]
+                as_read = isinstance(node, Name) and node.name not in scope.factors
+                unchosen = value.kind == "text" or as_read
+                if unchosen and (doubt := check_not_measurements(label, value)):
+                    scope.doubts.append(doubt)
+                _check_levels(label, value)
             codings[position] = Coding(value.levels, factor=True, ordered=value.kind == "ordered")
         values[position] = value
     return Variables(values, codings, terms.labels, found.rows, found.size)
 
 
-def _check_levels(label: str, factor: Labels, scope: Scope) -> None:
-    if factor.kind == "text" and (doubt := check_not_measurements(label, factor)):
-        scope.doubts.append(doubt)
+def _check_levels(label: str, factor: Labels) -> None:
     if len(factor.levels) == 1:
         raise PcseError(
             f"{label} has the one value {factor.levels[0]!r} in the rows used, and a factor needs "
@@ -195,7 +199,9 @@ def _check_levels(label: str, factor: Labels, scope: Scope) -> None:
         )
 
 
-def _check_widths(terms: Terms, widths: dict[int, int], intercept: bool, size: int) -> None:
+def _check_widths(
+    terms: Terms, widths: dict[int, int], codings: dict[int, Coding], intercept: bool, size: int
+) -> None:
     if widths:
         widest = terms.term_labels[max(widths, key=widths.__getitem__) - 1]
         remedy = (
@@ -203,6 +209,9 @@ def _check_widths(terms: Terms, widths: dict[int, int], intercept: bool, size: i
             'them out with absorb= or plm(model="within"); if it is a measurement, make it numeric.'
         )
         check_size("the design", size, intercept + sum(widths.values()), remedy)
+    if max(widths.values(), default=0) > 1:
+        longest = {i: len(terms.labels[i]) + max(map(len, c.suffixes)) for i, c in codings.items()}
+        check_names(sum(n * longest[i] for j, n in widths.items() for i in terms.terms[j - 1]))
 
 
 def condition(text: str, frame: pl.DataFrame, shift: Shift | None = None) -> Bools:

@@ -44,7 +44,7 @@ def evaluate(node: Node, scope: Scope) -> Value:
         case Unary(operator, operand):
             value = evaluate(operand, scope)
             try:
-                return unary(scope, operator, value)
+                return scope.counted(unary(scope, operator, value))
             except PcseError as error:
                 raise _located(error, node) from None
         case Chain(operands, operators):
@@ -52,20 +52,19 @@ def evaluate(node: Node, scope: Scope) -> Value:
             for operator, operand in zip(operators, operands[1:], strict=True):
                 right = evaluate(operand, scope)
                 try:
-                    value = binary(scope, operator, value, right)
+                    value = scope.counted(binary(scope, operator, value, right))
                 except PcseError as error:
                     raise _located(error, node) from None
             return value
         case Call(function, arguments, keywords, package):
             if package not in (None, "base", "stats", "plm"):
-                name = f"{package}::{function}"
-                raise unknown_function(name, [function] if function in FUNCTIONS else [])
+                raise unknown_function(f"{package}::{function}", FUNCTIONS)
             if function not in FUNCTIONS:
                 raise unknown_function(function, FUNCTIONS)
             values = [None if part == _NULL else evaluate(part, scope) for part in arguments]
             scope.call = node
             try:
-                return apply(scope, function, values, keywords)
+                return scope.counted(apply(scope, function, values, keywords))
             except PcseError as error:
                 raise _located(error, node) from None
 

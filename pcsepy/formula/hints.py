@@ -88,6 +88,8 @@ def unknown_function(name: str, known: Collection[str]) -> PcseError:
         hint = f" {_OTHER_FUNCTIONS[name]}"
     elif module in ("np", "numpy", "math") and rest in known:
         hint = f" A formula is R, not Python: write {rest}() in place of {name}()."
+    elif (plain := name.partition("::")[2]) in known:
+        hint = f" Write {plain}() for the function of that name in R's base, stats or plm."
     elif spelling := _from_stata(name):
         hint = f" For Stata's {name} write {spelling}."
     else:

@@ -9,11 +9,14 @@ MAX_CHARACTERS = 1_000_000
 MAX_DEPTH = 100
 MAX_TERMS = 10_000
 MAX_TERM_PRODUCTS = 2_000_000
+MAX_NAME_CHARACTERS = 20_000_000
 MAX_VECTOR = 1_000_000
+MAX_VECTOR_TOTAL = 3_000_000
 MAX_DEGREE = 50
 MAX_ORDERED_LEVELS = 95
 MAX_LAG = 1_000_000_000
 MAX_COLUMNS = 20_000
+MAX_COLUMNS_TOTAL = 100_000
 MAX_BYTES = 64 * 2**30
 
 # Below this size it is not worth asking the system how much memory there is.
@@ -31,6 +34,14 @@ def _machine_bytes() -> int:
         except (OSError, ValueError):
             continue
     return min(size for size in sizes if size > 0)
+
+
+def check_names(characters: int) -> None:
+    if characters > MAX_NAME_CHARACTERS:
+        raise PcseError(
+            f"the names of the design's columns would have more than {MAX_NAME_CHARACTERS:,} "
+            "characters, which is the limit. Add long expressions to the data as columns."
+        )
 
 
 def check_size(what: str, rows: int, columns: int, remedy: str) -> None:

@@ -61,6 +61,9 @@ def gather(value: Numbers, column: int, rows: Ints | None, out: Floats) -> None:
 
 def _columns(variables: Variables, position: int, contrasts: bool) -> list[_Column]:
     value, coding = variables.values[position], variables.codings[position]
+    label = variables.labels[position]
+    if isinstance(value, Numbers) and not value.suffixes:
+        return [_Column(label, (partial(gather, value, 0, variables.rows),))]
     writers: list[Writer]
     if not isinstance(value, Labels):
         writers = [partial(gather, value, j, variables.rows) for j in range(coding.width(False))]
@@ -69,7 +72,6 @@ def _columns(variables: Variables, position: int, contrasts: bool) -> list[_Colu
         writers = [partial(gather, Numbers(column), 0, value.codes) for column in scores.T]
     else:
         writers = [partial(np.equal, value.codes, j) for j in range(contrasts, len(value.levels))]
-    label = variables.labels[position]
     pairs = zip(coding.names(contrasts), writers, strict=True)
     return [_Column(label + suffix, (writer,)) for suffix, writer in pairs]
 
@@ -127,6 +129,13 @@ class _Materializer(FormulaMaterializer):
         return matrix, tuple(column.name for _, column in cols)
 
 
+class _ScopedTerm(ScopedTerm):
+    """Holds no values, so the copy that formulaic makes to be rid of them is needless."""
+
+    def copy(self, *, without_values: bool = False) -> _ScopedTerm:
+        return self
+
+
 @lru_cache(maxsize=256)
 def _model_spec(terms: tuple[CodedTerm, ...]) -> tuple[ModelSpec, list[list[ScopedTerm]]]:
     """The terms in formulaic's classes, scoped by R's rule in place of formulaic's own."""
@@ -138,7 +147,7 @@ def _model_spec(terms: tuple[CodedTerm, ...]) -> tuple[ModelSpec, list[list[Scop
             ScopedFactor(EvaluatedFactor(factor, FactorValues(None)), reduced=contrasts)
             for factor, (_, contrasts) in zip(factors, term, strict=True)
         ]
-        scoped.append([ScopedTerm(parts)])
+        scoped.append([_ScopedTerm(parts)])
     formula = SimpleFormula(plain, _ordering="none")
     return ModelSpec(formula=formula, ensure_full_rank=False), scoped
 

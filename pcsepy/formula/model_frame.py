@@ -10,9 +10,11 @@ from pcsepy.errors import PcseError, count, listing
 from pcsepy.formula.evaluate import evaluate
 from pcsepy.formula.faults import infinite_values, row_list
 from pcsepy.formula.hints import shortened
+from pcsepy.formula.limits import check_size
+from pcsepy.formula.nodes import Name
 from pcsepy.formula.scope import Scope
 from pcsepy.formula.terms import Terms
-from pcsepy.formula.values import Labels, Value, any_in_row
+from pcsepy.formula.values import Labels, Numbers, Value, any_in_row
 from pcsepy.numerics.arrays import Bools, Ints
 
 
@@ -32,7 +34,7 @@ def _faults(value: Value) -> tuple[Bools | None, Bools | None]:
     if isinstance(value.source, pl.Series) and value.kind != "double":
         return value.source.is_null().to_numpy() if value.source.null_count() else None, None
     data = value.data
-    if np.isfinite(data).all():
+    if np.count_nonzero(np.isfinite(data)) == data.size:  # half the fixed cost of all()
         return None, None
     absent, infinite = np.isnan(data), np.isinf(data)
     if value.suffixes:
@@ -48,6 +50,7 @@ def model_frame(
     missing: dict[str, int] = {}
     infinite: dict[int, Bools] = {}
     dropped: Bools | None = None
+    width = 0
     for position in positions:
         label = terms.labels[position]
         scope.undefined = None
@@ -57,6 +60,9 @@ def model_frame(
                 f"{shortened(label)} has {count(len(value), 'value')}, but the data have "
                 f"{count(height, 'row')}. Each variable of a formula needs a value for every row."
             )
+        if not isinstance(terms.variables[position], Name):
+            width += len(value.suffixes) if isinstance(value, Numbers) and value.suffixes else 1
+            check_size("the computed variables", height, width, "Use fewer of them, or fewer rows.")
         absent, unbounded = _faults(value)
         if unbounded is not None:
             infinite[position] = unbounded

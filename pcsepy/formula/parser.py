@@ -56,13 +56,6 @@ def parse_expression(text: str) -> Node:
 
 @lru_cache(maxsize=256)
 def _parse(text: str) -> Node:
-    # R would take the rest of the line for a comment, and silently fit a smaller model.
-    unquoted = re.sub(r"""(["'`])(?:\\.|(?!\1)[^\\])*\1|(?<![\w)#])#.*""", " ", text)
-    if "#" in unquoted and re.search(r"[\w)]#+[\w(]", unquoted):
-        raise PcseError(
-            f"{shortened(text)!r} has a #, which starts a comment in R. "
-            "For Stata's a#b write a:b, and for a##b write a * b."
-        )
     if re.search("[\ud800-\udfff]", text):
         raise PcseError(f"{shortened(text)!a} is not valid Unicode. Check the file's encoding.")
     parser = _Parser(text)

@@ -11,6 +11,7 @@ from pcsepy.errors import PcseError
 from pcsepy.formula.coercion import quoted
 from pcsepy.formula.deparse import deparse
 from pcsepy.formula.hints import unknown_name
+from pcsepy.formula.limits import MAX_COLUMNS_TOTAL, MAX_VECTOR_TOTAL
 from pcsepy.formula.nodes import Node
 from pcsepy.formula.values import (
     Labels,
@@ -28,6 +29,8 @@ from pcsepy.numerics.arrays import Bools, Floats, Ints
 # shift(k)[i] is the input row that holds row i's unit k periods earlier (k < 0: later), or -1.
 Shift = Callable[[int], Ints]
 T = TypeVar("T")
+
+_SHIFTS_KEPT = 16
 
 # R's ordinary variables, which a column of the same name hides.
 _PREDEFINED = {"T": scalar(1, "logical"), "F": scalar(0, "logical"), "pi": scalar(np.pi)}
@@ -58,6 +61,8 @@ class Scope:
     doubts: list[str] = field(default_factory=list)
     undefined: Bools | None = None  # rows where the current variable's arithmetic made a NaN
     call: Node | None = None  # the function being applied
+    cells: int = 0  # of the sequences and spare levels made so far
+    width: int = 0  # of the matrices made so far
 
     def column(self, name: str) -> Value:
         if name not in self.columns:
@@ -84,16 +89,16 @@ class Scope:
         assert self.call is not None
         return deparse(self.call)
 
-    def learn(self, compute: Callable[[], T]) -> T:
+    def learn(self, compute: Callable[[], T], part: str = "") -> T:
         """What the current call computed from the data of the fit, such as a mean."""
-        key = self.label()
+        key = self.label() + part
         if key not in self.learnt:
             self.learnt[key] = compute()
         return self.learnt[key]
 
-    def with_learnt_levels(self, factor: Labels) -> Labels:
+    def with_learnt_levels(self, factor: Labels, part: str = "") -> Labels:
         """The factor with the levels that it had at the fit."""
-        levels = self.learn(lambda: factor.levels)
+        levels = self.learn(lambda: factor.levels, part)
         return with_levels(factor, levels, "it") if self.predicting else factor
 
     def earlier(self, periods: int) -> Ints:
@@ -102,9 +107,28 @@ class Scope:
                 "lag, lead and diff need to know each row's unit and period. "
                 "Give them with index=(unit, time), or pass a pdata_frame as the data."
             )
-        if periods not in self.shifts:
-            self.shifts[periods] = self.shift(periods)
-        return self.shifts[periods]
+        source = self.shifts[periods] if periods in self.shifts else self.shift(periods)
+        if len(self.shifts) < _SHIFTS_KEPT:
+            self.shifts[periods] = source
+        return source
+
+    def counted(self, value: Value) -> Value:
+        """Bound the work whose size the formula sets, and not the data."""
+        height = max(1, self.frame.height)
+        if len(value) not in (1, height):
+            self.cells += len(value)
+        if isinstance(value, Numbers):
+            self.width += len(value.suffixes)
+            self.cells += len(value) * len(value.suffixes) if len(value) > height else 0
+        elif len(value.levels) > height:
+            self.cells += len(value.levels)
+        if self.cells > MAX_VECTOR_TOTAL or self.width > MAX_COLUMNS_TOTAL:
+            raise PcseError(
+                f"the steps of {self.where} make more than {MAX_VECTOR_TOTAL:,} values of "
+                f"sequences and levels, or {MAX_COLUMNS_TOTAL:,} columns, which is the limit. "
+                "Shorten the sequences, or add the result to the data as a column."
+            )
+        return value
 
     def note_undefined(self, result: Floats, *inputs: Floats) -> None:
         """Record the rows where `result` is NaN although no input is."""

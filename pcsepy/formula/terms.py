@@ -8,7 +8,7 @@ from operator import or_
 from pcsepy.errors import PcseError
 from pcsepy.formula.deparse import deparse
 from pcsepy.formula.hints import no_tilde, shortened
-from pcsepy.formula.limits import MAX_TERM_PRODUCTS, MAX_TERMS
+from pcsepy.formula.limits import MAX_TERM_PRODUCTS, MAX_TERMS, check_names
 from pcsepy.formula.nodes import (
     Call,
     Chain,
@@ -99,15 +99,18 @@ def expand(formula: str, dot: tuple[str, ...], response: bool) -> Terms:
 
     offsets = [i for i, node in enumerate(variables) if _calls(node, "offset") and i >= response]
     offset_bits = sum(1 << i for i in offsets)
+    interacting = reduce(or_, (term for term in found if term.bit_count() > 1), 0)
     for i in offsets:
-        if [term for term in found if term >> i & 1] != [1 << i]:
+        if interacting >> i & 1 or 1 << i not in found:
             algebra.doubts.append(
                 f"{labels[i]} is added once, as in R, although the formula subtracts it or puts "
                 "it in an interaction. Do that arithmetic inside offset()."
             )
     if response and 1 in found:
         algebra.doubts.append(f"the response {labels[0]} is also a regressor, and was left out.")
+    algebra.spend(sum(term.bit_count() for term in found), len(found))
     terms = sorted((tuple(_members(t)) for t in found if not t & offset_bits), key=len)
+    check_names(sum(len(labels[i]) for term in terms for i in term))
     predictors = sorted({i for term in terms if not (response and term == (0,)) for i in term})
     shifts = [
         part
@@ -193,7 +196,7 @@ class _Algebra:
         """The terms of `node`. Under a minus sign `adding` is False, and 1 and 0 swap roles."""
         match node:
             case Number(0 | 1) | Constant("TRUE" | "FALSE"):
-                self.intercept = adding == (deparse(node) in ("1", "1L", "TRUE"))
+                self.intercept = adding == (deparse(node) in ("1", "TRUE"))
                 return {}
             case Constant("NULL"):
                 return {}
@@ -226,14 +229,17 @@ class _Algebra:
                     left = {self.variable(Chain(operands[: start + 1], operators[:start])): None}
                 else:
                     left = self.terms(operands[0], adding)
+                one_sided = ""
                 for operator, operand in zip(operators[start:], operands[start + 1 :], strict=True):
                     right = self.terms(operand, adding != (operator == "-"))
                     if operator not in "+-" and not (left and right):
-                        self.doubts.append(
-                            f"in {shortened(deparse(node))}, one side of {operator} has no "
-                            "variable, and R's rules for terms apply. For arithmetic use I()."
-                        )
+                        one_sided = operator
                     left = self.combine(operator, left, right)
+                if one_sided:
+                    self.doubts.append(
+                        f"in {shortened(deparse(node))}, one side of {one_sided} has no "
+                        "variable, and R's rules for terms apply. For arithmetic use I()."
+                    )
                 return left
         return {self.variable(node): None}
 

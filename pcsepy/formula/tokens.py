@@ -22,6 +22,7 @@ _TOKEN = re.compile(
     |(?P<other>.)""",
     re.VERBOSE | re.DOTALL,
 )
+_STATA_INTERACTION = re.compile(r"[\w)`]#+[\w(`]")
 _ESCAPE = re.compile(
     r"\\(x[0-9a-fA-F]{1,2}|[uU]\{[0-9a-fA-F]{1,8}\}|u[0-9a-fA-F]{1,4}|U[0-9a-fA-F]{1,8}"
     r"|[0-7]{1,3}|.)",
@@ -36,11 +37,20 @@ class Token(NamedTuple):
 
 
 def tokenize(source: str) -> list[Token]:
-    tokens = [
-        Token(str(match.lastgroup), match.group(), match.start())
-        for match in _TOKEN.finditer(source)
-        if match.lastgroup != "space"
-    ]
+    """The tokens, up to the first character that R cannot read."""
+    tokens = []
+    for match in _TOKEN.finditer(source):
+        kind, start = str(match.lastgroup), match.start()
+        if kind != "space":
+            tokens.append(Token(kind, match.group(), start))
+        elif start and _STATA_INTERACTION.match(source, start - 1):
+            # R would take the rest of the line for a comment, and silently fit a smaller model.
+            raise PcseError(
+                f"the # at character {start + 1} starts a comment in R. For Stata's a#b write a:b, "
+                "and for a##b write a * b. Put a space before a comment."
+            )
+        if kind == "other":
+            break
     return [*tokens, Token("end", "", len(source))]
 
 

@@ -161,6 +161,8 @@ def any_in_row(mask: Bools) -> Bools:
 
 def from_column(column: pl.Series) -> Value:
     dtype = column.dtype
+    if type(dtype) is pl.Float64 and column.n_chunks() == 1 and not column.null_count():
+        return Numbers(column.to_numpy())  # a view
     if dtype.is_float() or dtype.is_decimal():
         return Numbers(column)
     if dtype.is_integer():

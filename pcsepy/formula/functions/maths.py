@@ -71,7 +71,7 @@ def _round(scope: Scope, x: Value, digits: Value | None = None) -> Value:
         lower = (a - down < up - a) | ((a - down == up - a) & (floor % 2 == 0))
         return np.where(abs(scaled) >= 1e15, a, np.where(lower, down, up))
 
-    return elementwise(scope, nearest if places else np.rint, x, keeps_whole=True)
+    return elementwise(scope, nearest if places else np.rint, x)
 
 
 def _signif(scope: Scope, x: Value, digits: Value | None = None) -> Value:
@@ -83,7 +83,7 @@ def _signif(scope: Scope, x: Value, digits: Value | None = None) -> Value:
         rounded = np.where(places > 0, np.rint(a * unit) / unit, np.rint(a / unit) * unit)
         return np.where(np.isfinite(rounded), rounded, a)
 
-    return elementwise(scope, nearest, x, keeps_whole=True)
+    return elementwise(scope, nearest, x)
 
 
 def _extreme(

@@ -7,6 +7,7 @@ import numpy as np
 
 from pcsepy.errors import PcseError
 from pcsepy.formula.coercion import as_numbers, as_vector, one_number, parse_numbers
+from pcsepy.formula.hints import shortened
 from pcsepy.formula.limits import MAX_VECTOR, check_size
 from pcsepy.formula.nodes import Call, Constant, Name
 from pcsepy.formula.operators import (
@@ -44,21 +45,27 @@ def _offset(scope: Scope, object_: Value) -> Value:
     return Numbers(as_vector(object_))
 
 
-def _plain(value: Value) -> Value:
-    """R would put a factor's codes in place of its labels, which is hardly ever meant."""
+def _positions(factor: Labels) -> Numbers:
+    return Numbers(np.where(factor.codes < 0, np.nan, factor.codes + 1), "integer")
+
+
+def _branch(scope: Scope, value: Value, part: str) -> Value:
     if isinstance(value, Numbers) or value.kind == "text":
         return value
-    raise PcseError(
-        "a factor here is ambiguous. Use as.character(...) for its labels, "
-        "or as.numeric(...) for their positions."
+    scope.doubts.append(
+        f"{shortened(scope.label())} takes the positions of a factor's levels, as in R. "
+        "For their labels put the factor in as.character()."
     )
+    return _positions(scope.with_learnt_levels(value, part))
 
 
 def _c(scope: Scope, *values: Value) -> Value:
     length = sum(len(value) for value in values)
     if length > MAX_VECTOR:
         raise PcseError(f"this has {length:,} values, and the limit is {MAX_VECTOR:,}.")
-    numbers = [value for value in map(_plain, values) if isinstance(value, Numbers)]
+    if any(value.kind in ("factor", "ordered") for value in values):
+        raise PcseError("factors cannot be joined. Put each in as.character().")
+    numbers = [value for value in values if isinstance(value, Numbers)]
     if len(numbers) < len(values):
         codes, levels = shared_text(values)
         return Labels(np.concatenate(codes), levels, "text")
@@ -104,20 +111,23 @@ def _is_finite(scope: Scope, x: Value) -> Value:
 def _ifelse(scope: Scope, test: Value, yes: Value, no: Value) -> Value:
     if common_length([test, yes, no]) != len(test):
         raise PcseError("the test must have a value for each row.")
-    yes, no = _plain(yes), _plain(no)
-    if isinstance(yes, Labels) or isinstance(no, Labels):
+    yes, no = _branch(scope, yes, "yes"), _branch(scope, no, "no")
+    condition = as_numbers(test).data
+    # In R a branch that no row takes has no say in the type.
+    taken = [v for v, rows in ((yes, abs(condition) > 0), (no, condition == 0)) if rows.any()]
+    numbers = [value for value in taken if isinstance(value, Numbers)]
+    found = "text" if len(numbers) < len(taken) else common_kind(numbers)
+    kind = scope.learn(lambda: found)
+    if kind == "text":
         truth = as_vector(test)
         (first, second), levels = shared_text([yes, no])
         codes = np.where(np.isnan(truth), -1, np.where(truth != 0, first, second))
         return Labels(codes, levels, "text")
-    (truth, a, b), suffixes = aligned([as_numbers(test), yes, no])
-    chosen = truth != 0
-    data = np.where(np.isnan(truth), np.nan, np.where(chosen, a, b))
-    # In R a branch that no row takes has no say in the type.
-    taken = [v for v, rows in ((yes, abs(truth) > 0), (no, ~chosen)) if rows.any()]
-    kind = scope.learn(lambda: common_kind(taken))
-    if kind == "logical" and common_kind(taken) != kind:
-        raise PcseError("this was TRUE or FALSE at the fit, but is a number in the new data.")
+    if found != kind and (found == "text" or kind == "logical"):
+        raise PcseError("the new data take a branch of another type than any row of the fit did.")
+    branches = [value if isinstance(value, Numbers) else scalar(np.nan) for value in (yes, no)]
+    (truth, a, b), suffixes = aligned([as_numbers(test), *branches])
+    data = np.where(np.isnan(truth), np.nan, np.where(truth != 0, a, b))
     return Numbers(data, "double" if kind in DATED else kind, suffixes)
 
 
@@ -125,8 +135,7 @@ def _as_numeric(scope: Scope, x: Value) -> Numbers:
     if isinstance(x, Numbers):
         return Numbers(as_vector(x))
     if x.kind != "text":
-        factor = scope.with_learnt_levels(x)
-        return Numbers(np.where(factor.codes < 0, np.nan, factor.codes + 1))
+        return Numbers(_positions(scope.with_learnt_levels(x)).data)
     data = look_up(parse_numbers(x.levels), x.codes)
     scope.note_undefined(data, np.where(x.codes < 0, np.nan, 0))
     return Numbers(data)
@@ -148,6 +157,12 @@ def _as_logical(scope: Scope, x: Value) -> Value:
 
 def _as_character(scope: Scope, x: Value) -> Value:
     return as_text(x)
+
+
+def _as_vector(scope: Scope, x: Value) -> Value:
+    if isinstance(x, Labels):
+        return as_text(x)
+    return Numbers(as_vector(x), "double" if x.kind in DATED else x.kind)
 
 
 def _as_date(scope: Scope, x: Value) -> Value:
@@ -173,5 +188,6 @@ FUNCTIONS: dict[str, Callable[..., Value]] = {
     "as.integer": _as_integer,
     "as.logical": _as_logical,
     "as.character": _as_character,
+    "as.vector": _as_vector,
     "as.Date": _as_date,
 }
