@@ -95,12 +95,15 @@ def _from_columns(data: Mapping[Any, Any]) -> pl.DataFrame:
 
 
 def _from_pandas(data: Any) -> tuple[pl.DataFrame, tuple[str, ...] | None]:
-    columns = [_from_pandas_vector(column) for _, column in data.items()]
+    # For a small frame, making a pandas Series of each column takes longer than all the rest.
+    arrays = getattr(type(data), "_iter_column_arrays", None)
+    vectors = arrays(data) if arrays else (column for _, column in data.items())
+    columns = [_from_pandas_vector(vector) for vector in vectors]
     names = [
         "_".join(str(part) for part in label if part != "")
         if isinstance(label, tuple)
         else str(label)
-        for label in data.columns
+        for label in data.columns.tolist()
     ]
     rows = data.index
     is_dated = _is_pandas(rows, "DatetimeIndex") or _is_pandas(rows, "PeriodIndex")
@@ -119,7 +122,7 @@ def _from_pandas(data: Any) -> tuple[pl.DataFrame, tuple[str, ...] | None]:
                 columns.append(values)
     names = distinct_names(names, "data")
     order = dict.fromkeys([*places, *range(len(names))])
-    frame = pl.DataFrame({names[place]: columns[place] for place in order})
+    frame = pl.DataFrame([columns[place].alias(names[place]) for place in order])
     return frame, tuple(names[place] for place in places) or None
 
 
@@ -178,7 +181,8 @@ def _from_numpy(array: NDArray[Any]) -> pl.Series:
     kind = array.dtype.kind
     if kind == "f":
         precision = np.float32 if array.dtype.itemsize <= 4 else np.float64
-        return pl.Series(array.astype(precision), nan_to_null=True)
+        floats = array.astype(precision)
+        return pl.Series(floats, nan_to_null=bool(np.isnan(floats).any()))
     if kind in "biu":
         return pl.Series(array.astype(array.dtype.newbyteorder("=")))
     if kind in "Mm":

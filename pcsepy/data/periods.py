@@ -1,16 +1,21 @@
 """The order of period labels, and how many steps lie between them."""
 
-import datetime as dt
 import math
 import numbers
 import re
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
 
-from pcsepy.data.dates import MONTHS, readings
+from pcsepy.data.dates import readings
+from pcsepy.data.period_text import (
+    counts_out_of_order,
+    is_number,
+    is_period,
+    parts_of_years,
+    starting_years,
+)
 from pcsepy.errors import PcseError, listing
 from pcsepy.numerics.arrays import Floats, Ints
 
@@ -38,6 +43,10 @@ def calendar(labels: pl.Series, delta: int | float = 1) -> Calendar:
 
     `delta` counts the labels' own unit: ones for numbers, and for dates and text the years,
     quarters, months, weeks or days that they are recognised to be.
+
+    >>> quarters = calendar(pl.Series("t", ["1990Q4", "1991Q1", "1991Q3"]))
+    >>> quarters.steps.tolist(), quarters.step
+    ([0, 1, 3], 'quarter')
     """
     delta = _checked_delta(delta)
     dtype = labels.dtype
@@ -75,7 +84,7 @@ def _unknown(
 ) -> Calendar:
     """A calendar with no spacing. `by` holds numbers that still give the order, if any do."""
     order = np.arange(len(labels)) if by is None else np.argsort(by, kind="stable")
-    shown = listing(labels.head(3).to_list(), last=",").replace(" , ", ", ")
+    shown = ", ".join(map(str, labels.head(3)))
     more = ", ..." if len(labels) > 3 else ""
     reason = (
         f"the periods in {labels.name} ({shown}{more}) {cause}, so it is not known which are "
@@ -91,11 +100,11 @@ def _too_large(labels: pl.Series) -> Calendar:
 
 def _on_grid(labels: pl.Series, ticks: Ints, unit: str | None, delta: int | float) -> Calendar:
     """The calendar of labels that lie at whole `ticks` of `unit`."""
-    order = np.argsort(ticks, kind="stable")
+    order = ticks.argsort(kind="stable")
     ticks = ticks[order]
     if int(ticks[-1]) - int(ticks[0]) >= 2**62:
         return _too_large(labels)
-    same = np.flatnonzero(ticks[1:] == ticks[:-1])
+    same = (ticks[1:] == ticks[:-1]).nonzero()[0]
     if same.size:
         first, second = (labels[int(order[same[0] + i])] for i in (0, 1))
         raise PcseError(
@@ -139,6 +148,8 @@ def _from_codes(labels: pl.Series, values: Ints, delta: int | float) -> Calendar
     At face value such codes would put a gap at every turn of the year. They are told from plain
     integers by that very jump, so codes within one year (or month) need no reading.
     """
+    if values[0] < 15_000:
+        return None
     low, high = int(values.min()), int(values.max())
     scale = next((s for s in (10, 100, 10_000) if 1500 * s <= low and high < 2300 * s), None)
     if scale is None or low // min(scale, 100) == high // min(scale, 100):
@@ -210,7 +221,7 @@ def _from_moments(labels: pl.Series, moments: pl.Series, delta: int | float) -> 
         # The last trading day or first Friday of a month moves by a few days. So, for a while,
         # does a date that comes every four weeks, but that one has equal gaps.
         near_day = min(np.ptp(since_start), np.ptp(until_end)) <= 6
-        in_weeks = gaps.size > 1 and np.ptp(gaps) == 0 and gaps[0] % 7 == 0
+        in_weeks = gaps.size > 1 and (gaps == 28).all()
         if same_day or (near_day and not in_weeks):
             return _from_months(labels, months, delta)
     if gaps.size and not (gaps % 7).any():
@@ -235,50 +246,9 @@ def _from_clock(labels: pl.Series, microseconds: Ints, delta: int | float) -> Ca
     return _unknown(labels, "are timestamps", by=microseconds.astype(np.float64))
 
 
-def _week(year: int, week: int) -> int:
-    return dt.date.fromisocalendar(year, week, 1).toordinal() // 7
-
-
-def _part(per_year: int) -> Callable[[int, int], int]:
-    def tick(year: int, part: int) -> int:
-        if not 1 <= part <= per_year:
-            raise ValueError(part)
-        return year * per_year + part - 1
-
-    return tick
-
-
-_YEAR, _PART, _NAME = r"(?P<year>\d{4})", r"(?P<part>\d\d?)", r"(?P<part>[a-z]{3,9})\.?"
-_JOIN = r"[-_/:. ]?"
-# Each unit, how to count it, and its spellings. Stata's 1990w3 has 52 weeks in every year,
-# where ISO's 1990-W03 has 53 in some.
-_PARTS_OF_YEARS = (
-    (
-        "quarter",
-        _part(4),
-        (f"{_YEAR}{_JOIN}q{_PART}", f"q{_PART}{_JOIN}{_YEAR}", f"{_PART}q{_JOIN}{_YEAR}"),
-    ),
-    (
-        "month",
-        _part(12),
-        (
-            f"{_YEAR}(?:{_JOIN}m|[-/]){_PART}",
-            f"{_PART}[-/]{_YEAR}",
-            f"{_NAME}{_JOIN}{_YEAR}",
-            f"{_YEAR}{_JOIN}{_NAME}",
-        ),
-    ),
-    ("half-year", _part(2), (f"{_YEAR}{_JOIN}[hs]{_PART}",)),
-    ("week", _part(52), (f"{_YEAR}w{_PART}",)),
-    ("week", _week, (f"{_YEAR}-?w{_PART}",)),
-)
-_NUMBER = r"[-+]?\d{1,18}(?:\.\d+)?"
-_SPAN = r"(\d{4}) ?[-–/] ?(\d\d|\d{4})"
-
-
 def _from_text(labels: pl.Series, delta: int | float) -> Calendar:
     texts = [text.strip().lower() for text in labels.cast(pl.String)]
-    if all(re.fullmatch(_NUMBER, text, re.ASCII) for text in texts):
+    if all(is_number(text) for text in texts):
         if all(re.fullmatch(r"[^.]*(\.0+)?", text) for text in texts):
             whole = np.array([int(text.partition(".")[0]) for text in texts], dtype=np.int64)
             return _from_integers(labels, whole, delta)
@@ -286,13 +256,13 @@ def _from_text(labels: pl.Series, delta: int | float) -> Calendar:
         if len(np.unique(values)) < len(values):
             return _unknown(labels, "have labels, like 1990.1 and 1990.10, that are one number")
         return _from_floats(labels, values, delta)
-    if (starts := _starting_years(texts)) is not None:
+    if (starts := starting_years(texts)) is not None:
         return _on_grid(labels, starts, "year", delta)
-    for unit, tick, patterns in _PARTS_OF_YEARS:
-        if (ticks := _ticks(texts, tick, patterns)) is not None:
-            if unit == "month":
-                return _from_months(labels, ticks, delta)
-            return _on_grid(labels, ticks, unit, delta)
+    if parts := parts_of_years(texts):
+        ticks, unit = parts
+        if unit == "month":
+            return _from_months(labels, ticks, delta)
+        return _on_grid(labels, ticks, unit, delta)
     # With one offset from UTC, or two for summer time, the local clock tells the days.
     dates = readings([re.sub(r"(?<=:\d\d)(\.\d+)?[-+]\d\d:?\d\d$", r"\1", t) for t in texts])
     if len(dates) == 1:
@@ -306,39 +276,10 @@ def _from_text(labels: pl.Series, delta: int | float) -> Calendar:
     return _from_other_text(labels, texts, delta)
 
 
-def _starting_years(texts: list[str]) -> Ints | None:
-    """The first years of spans of one length, such as 1990/91 or 1990-1994."""
-    starts, lengths = [], set()
-    for text in texts:
-        if not (match := re.fullmatch(_SPAN, text, re.ASCII)):
-            return None
-        starts.append(int(match[1]))
-        lengths.add((int(match[2]) - int(match[1])) % 100)
-    # 2001-02 and 2002-03 are fiscal years, since months would hardly come 13 apart.
-    if len(lengths) > 1 or max(lengths) > 25 or len(set(starts)) < max(2, len(starts)):
-        return None
-    return np.array(starts, dtype=np.int64)
-
-
-def _ticks(
-    texts: list[str], tick: Callable[[int, int], int], patterns: tuple[str, ...]
-) -> Ints | None:
-    ticks = []
-    for text in texts:
-        match = next(filter(None, (re.fullmatch(p, text, re.ASCII) for p in patterns)), None)
-        if match is None:
-            return None
-        try:
-            ticks.append(tick(int(match["year"]), MONTHS.get(match["part"]) or int(match["part"])))
-        except ValueError:
-            return None
-    return np.array(ticks, dtype=np.int64)
-
-
 def _from_other_text(labels: pl.Series, texts: list[str], delta: int | float) -> Calendar:
     if any(re.fullmatch(r"\d\d?[-/.](\d\d?|[a-z]{3})[-/.]\d\d|[a-z]{3}-\d\d", t) for t in texts):
         return _unknown(labels, "do not show the century or which number is the year")
-    periods = [_is_period(text) for text in texts]
+    periods = [is_period(text) for text in texts]
     if 2 * sum(periods) > len(texts):
         odd = [repr(label) for label, fits in zip(labels, periods, strict=True) if not fits]
         cause = f"include {listing(odd, most=3)}" if odd else "are not all of one kind"
@@ -347,25 +288,7 @@ def _from_other_text(labels: pl.Series, texts: list[str], delta: int | float) ->
     if labels.dtype != pl.Enum:
         return _unknown(labels, "are text with no known order", remedy)
     # R's factor() and pandas sort levels as text, which puts wave10 before wave2.
-    if texts == sorted(texts) and _counts_out_of_order(texts):
+    if texts == sorted(texts) and counts_out_of_order(texts):
         return _unknown(labels, "are in alphabetical order, which is not that of time", remedy)
     places = labels.to_physical().to_numpy().astype(np.int64)
     return replace(_on_grid(labels, places, "level", delta), step=f"{delta:g}")
-
-
-def _is_period(text: str) -> bool:
-    return bool(
-        re.fullmatch(_NUMBER, text, re.ASCII)
-        or readings([text])
-        or any(_ticks([text], tick, forms) is not None for _, tick, forms in _PARTS_OF_YEARS)
-    )
-
-
-def _counts_out_of_order(texts: list[str]) -> bool:
-    if all(text in MONTHS for text in texts):
-        counts = [[MONTHS[text]] for text in texts]
-    elif len({re.sub(r"[0-9]+", "0", text) for text in texts}) == 1:
-        counts = [[int(n) for n in re.findall(r"[0-9]{1,18}", text)] for text in texts]
-    else:
-        return False
-    return counts != sorted(counts)

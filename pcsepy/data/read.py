@@ -80,14 +80,14 @@ def read(
         Whether 01/02/2024 is the first of February.
     types : dict, optional
         For any columns, ``str``, ``int``, ``float`` or ``datetime.date``. A cell that does not fit
-        is an error. ``int`` keeps Stata's own number for a period or a labelled value.
+        is an error. ``int`` keeps Stata's own number for a period.
     sheet : str or int, optional
         The name of a workbook's sheet, or its number from 1. By default, the first with a table.
     name : str, optional
         The data frame to take from an R file that holds several.
     labels : bool or list of str, optional
-        The Stata variables whose value labels replace their codes: all, none or those named. By
-        default, with a warning, those in which every value has a label of its own.
+        The Stata variables whose value labels replace their codes, which makes them factors: all,
+        or those named. By default the codes are kept, so a regression on them matches Stata's.
 
     Returns
     -------

@@ -206,7 +206,12 @@ def _number(
             raise _not_of_type(plain.filter(whole.is_null()), "whole numbers")
         return whole
     # Identifiers: 01 is not 1, and a float would round away the last digits of a long one.
-    if plain.str.contains("^0[0-9]").any():
+    if len(padded := plain.filter(plain.str.contains("^0[0-9]"))):
+        warn(
+            f"{file.name}: {cells.name} was kept as text for the leading zero of {padded[0]!r}, so "
+            f"in a formula it is a factor. Pass types={{{cells.name!r}: str}} to read() to confirm "
+            "this, or int for numbers."
+        )
         return None
     if whole.count() < plain.count():
         return number if number.n_unique() == plain.n_unique() else None

@@ -49,7 +49,7 @@ def _choose_sheet(book: Any, wanted: str | int | None, file: str) -> str:
         and sum(column.count() for column in sheets[name].to_polars()) >= sheets[name].height - 1
     ]
     chosen = (tables or filled or names)[0]
-    if len(tables) > 1 or (filled and chosen != filled[0]):
+    if any(name != chosen and (name == filled[0] or sheets[name].width > 1) for name in filled):
         others = listing(repr(name) for name in filled if name != chosen)
         warn(
             f"{file}: read the sheet {chosen!r} and not {others}. Pass sheet= to read() to choose."

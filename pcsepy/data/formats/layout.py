@@ -170,7 +170,9 @@ def _is_units_row(rows: list[list[str]], numeric: list[int]) -> bool:
     words = {i: rows[0][i] for i in numeric if rows[0][i] and rows[0][i] not in _ABSENT}
     if any(row[i] == word for row in rows[1:] for i, word in words.items()):
         return False
-    # One word repeated, such as n.d., is more likely to mark missing data.
+    if words and not any(cell for i, cell in enumerate(rows[0]) if i not in numeric):
+        return len(rows[0]) > 1
+    # Beside a unit's name, one word repeated, such as n.d., is more likely to mark missing data.
     return len(set(words.values())) > 1 or any(word[0] in "([" for word in words.values())
 
 

@@ -17,6 +17,7 @@ from pcsepy.data.formats.layout import ROW_NAMES
 from pcsepy.data.formats.options import Options
 from pcsepy.data.names import distinct_names
 from pcsepy.errors import PcseError, did_you_mean, listing, optional_import, warn
+from pcsepy.numerics.arrays import Bools, Floats
 
 _LATIN1, _UTF8 = 1 << 2, 1 << 3  # flags of a string
 _LONGEST_SEQUENCE = 10**8
@@ -92,6 +93,18 @@ def _pairs(node: Any) -> Iterator[tuple[str, Any]]:
 
 def _attributes(node: Any) -> dict[str, Any]:
     return dict(_pairs(node.attributes))
+
+
+def _declared_missing(numbers: Floats, node: Any) -> Bools:
+    """The codes, such as 99 for "refused", that haven keeps from SPSS and R treats as NA."""
+    attributes = _attributes(node)
+    missing = np.zeros(len(numbers), dtype=np.bool_)
+    if "na_values" in attributes:
+        missing |= np.isin(numbers, attributes["na_values"].value)
+    if "na_range" in attributes:
+        low, high = attributes["na_range"].value
+        missing |= (low <= numbers) & (numbers <= high)
+    return missing
 
 
 @dataclass
@@ -191,7 +204,8 @@ class _Reader:
             whole = pl.Series(np.array(node.value).view(np.int64))
             return whole.set(whole == -(2**63), None)
         numbers = np.ma.filled(np.ma.asarray(node.value).astype(np.float64), np.nan)
-        values = pl.Series(np.array(numbers), nan_to_null=True)
+        values = pl.Series(np.where(_declared_missing(numbers, node), np.nan, numbers))
+        values = values.fill_nan(None)
         if "factor" in classes:
             levels = pl.Series(self.attribute(node, "levels"), dtype=pl.String)
             distinct = pl.Enum(levels.drop_nulls().unique(maintain_order=True))

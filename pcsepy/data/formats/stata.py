@@ -9,7 +9,7 @@ import polars as pl
 
 from pcsepy.data.formats.encoding import warn_of_code_page
 from pcsepy.data.formats.options import Options
-from pcsepy.errors import PcseError, listing, optional_import, unknown_column, warn
+from pcsepy.errors import PcseError, optional_import, unknown_column
 
 _DAYS_FROM_1960_TO_1970 = 3653
 _MONTHS_IN = {"m": 1, "q": 3}
@@ -27,23 +27,15 @@ def read_stata(data: bytes, options: Options, file: str) -> pl.DataFrame:
     wanted = options.wanted(meta.column_names)
     labels = {name: _numeric_labels(meta, name) for name in meta.column_names}
     chosen = _chosen(options, labels)
-    columns, labelled = [], []
+    columns = []
     for name in meta.column_names:
         column = _stored(name, values[name], meta.readstat_variable_types[name])
         if column.dtype != pl.String and wanted.get(name) not in (pl.Int64, pl.Float64):
-            period = _period(column, meta.original_variable_types[name] or "")
-            if period is not None and not (chosen and name in chosen):
-                column = period
-            elif _is_category(column, labels[name]) if chosen is None else name in chosen:
+            if name in chosen:
                 column = _with_labels(column, labels[name])
-                labelled.append(name)
+            elif (period := _period(column, meta.original_variable_types[name] or "")) is not None:
+                column = period
         columns.append(column)
-    if labelled and chosen is None:
-        warn(
-            f"{file}: value labels replace the codes of {listing(labelled)}, so in a formula each "
-            "is a factor, as with Stata's i. prefix. Pass labels=False to read() to keep the "
-            f"numbers, or name the columns to label: labels={labelled[:1]!r}."
-        )
     # Files before Stata 14's format 118 are in the code page of the computer that saved them.
     if options.encoding is None and not re.match(rb"<stata_dta><header><release>1(1[89]|2)", data):
         texts = [c.cast(pl.String) for c in columns if c.dtype in (pl.String, pl.Enum)]
@@ -57,8 +49,9 @@ def read_stata(data: bytes, options: Options, file: str) -> pl.DataFrame:
 def _stored(name: str, values: Any, kind: str) -> pl.Series:
     if kind == "string":
         return pl.Series(name, list(values), dtype=pl.String).replace("", None)
-    # A float widens to a double exactly, as it does in Stata's own arithmetic.
     numbers = pl.Series(name, np.array(values, dtype=np.float64), nan_to_null=True)
+    if kind == "float":
+        return numbers.cast(pl.Float32)
     return numbers.cast(pl.Int64) if kind.startswith("int") else numbers
 
 
@@ -68,12 +61,12 @@ def _numeric_labels(meta: Any, name: str) -> dict[int, str]:
     return dict(sorted((int(k), v) for k, v in labels.items() if isinstance(k, int | float)))
 
 
-def _chosen(options: Options, labels: dict[str, dict[int, str]]) -> list[str] | None:
-    """The columns that the user wants labelled; None if the user has not said."""
-    if options.labels is None:
-        return None
-    if isinstance(options.labels, bool):
-        return [name for name in labels if labels[name] and options.labels]
+def _chosen(options: Options, labels: dict[str, dict[int, str]]) -> list[str]:
+    """The columns to label. Unless asked, none: Stata regresses on the codes, and so must we."""
+    if not options.labels:
+        return []
+    if options.labels is True:
+        return [name for name in labels if labels[name]]
     names = [options.labels] if isinstance(options.labels, str) else list(options.labels)
     for name in names:
         if name not in labels:
@@ -81,14 +74,6 @@ def _chosen(options: Options, labels: dict[str, dict[int, str]]) -> list[str] | 
         if not labels[name]:
             raise PcseError(f"labels names {name!r}, which has no value labels. Leave it out.")
     return names
-
-
-def _is_category(column: pl.Series, labels: dict[int, str]) -> bool:
-    """Whether every value has a label of its own. A measurement has few, such as 99 "refused"."""
-    if not labels:
-        return False
-    names = [labels.get(code) for code in column.drop_nulls().unique()]
-    return bool(names) and all(names) and len(set(names)) == len(names)
 
 
 def _with_labels(column: pl.Series, labels: dict[int, str]) -> pl.Series:
