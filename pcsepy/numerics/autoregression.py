@@ -1,6 +1,6 @@
 """Estimates of serial correlation from residuals. Nothing is paired across a gap."""
 
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from pcsepy.numerics.arrays import Floats, Ints
 from pcsepy.numerics.layout import Layout
 
 RhoType = Literal["regress", "freg", "tscorr", "dw", "theil", "nagar"]
+RHO_TYPES = get_args(RhoType)
 
 # A sum of squares this far below the mean square is rounding error, and gives no estimate.
 _NEGLIGIBLE = 1e-24
@@ -46,7 +47,7 @@ def ar1(
 
 
 def moments(residuals: Floats, layout: Layout, order: int) -> tuple[Floats, Floats]:
-    """Each unit's Yule–Walker A and b (Linden, equations 7 and 6), from runs longer than `order`."""
+    """Each unit's Yule–Walker A and b (Linden, equations 7 and 6), from runs over `order` long."""
     if layout.run_lengths.min() <= order:
         residuals = residuals * np.repeat(layout.run_lengths > order, layout.run_lengths)
     lags = [layout.lagged(residuals, lag) for lag in range(1, order + 1)]
@@ -69,7 +70,7 @@ def yule_walker(residuals: Floats, layout: Layout, order: int, pooled: bool = Fa
     cross[singular] = np.eye(order)
     singular |= np.linalg.eigvalsh(cross)[:, 0] <= 1e-14 * size
     cross[singular] = np.eye(order)
-    solutions = np.linalg.solve(cross, target[:, :, None])[:, :, 0]
+    solutions: Floats = np.asarray(np.linalg.solve(cross, target[:, :, None])[:, :, 0], np.float64)
     solutions[singular] = np.nan
     return solutions
 

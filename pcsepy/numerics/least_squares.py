@@ -1,6 +1,7 @@
 """Least squares with the accuracy of a QR decomposition and R's choice of aliased columns."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg import lapack, qr_delete
@@ -43,7 +44,7 @@ class LeastSquares:
     def response(self) -> Floats:
         return self.columns[:, -1]
 
-    @property
+    @cached_property
     def rss(self) -> float:
         return float(self.residuals @ self.residuals)
 

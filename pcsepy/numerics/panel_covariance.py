@@ -67,7 +67,7 @@ def common_divisor_meat(basis: Floats, residuals: Floats, layout: Layout) -> Flo
     n_units, n_complete = errors.shape
     if n_units < n_complete:
         # Any matrix with the same E'E serves, and this one has only N columns.
-        errors = np.linalg.qr(errors.T, mode="r").T
+        errors = np.asarray(np.linalg.qr(errors.T, mode="r")).T
     products = np.empty((basis.shape[1], errors.shape[1], layout.n_periods))
     for column, product in zip(basis.T, products, strict=True):
         np.matmul(errors.T, layout.grid(column), out=product)

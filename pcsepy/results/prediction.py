@@ -1,0 +1,77 @@
+"""Fitted values for the rows used or for new data, with their standard errors."""
+
+import numpy as np
+import polars as pl
+
+from pcsepy.data.index import column_of
+from pcsepy.data.levels import encode, level_text
+from pcsepy.data.panel import Source, open_panel, open_table
+from pcsepy.errors import PcseError, count, listing, warn
+from pcsepy.numerics.arrays import Floats
+from pcsepy.results import derived
+from pcsepy.results.estimate import Estimate, Factor
+
+
+def predict(estimate: Estimate, newdata: object, se_fit: bool) -> Floats | pl.DataFrame:
+    sample, regression = estimate.sample, estimate.regression
+    if se_fit and regression.absorbed_rank:
+        raise PcseError(
+            "se_fit needs the covariance of the effects, which were projected out. "
+            "Put them in the formula as factor(...) instead."
+        )
+    if newdata is None:
+        matrix = derived.in_input_order(sample.columns[:, :-1], sample.rows)
+        known = np.zeros(len(matrix)) if sample.offset is None else sample.offset.copy()
+        for factor, effects in zip(sample.absorbed, regression.effects, strict=True):
+            known += effects[factor.codes]
+        known = derived.in_input_order(known, sample.rows)
+    else:
+        matrix, known = _new_columns(estimate, newdata)
+    regressors = matrix[:, derived.coefficient_columns(estimate)]
+    fit = regressors @ regression.solution.coef + known
+    if not se_fit:
+        return fit
+    variances = np.einsum("ij,ij->i", regressors @ estimate.covariance, regressors)
+    if negative := int(np.count_nonzero(variances < 0)):
+        warn(f"the variance is negative in {count(negative, 'row')}, whose se_fit is NaN.")
+    return pl.DataFrame({"fit": fit, "se_fit": np.sqrt(np.where(variances < 0, np.nan, variances))})
+
+
+def _new_columns(estimate: Estimate, newdata: object) -> tuple[Floats, Floats]:
+    """The model matrix, and the sum of the offset and the absorbed effects."""
+    sample, regression = estimate.sample, estimate.regression
+    frame, index = _open(estimate, newdata)
+    matrix, offset = sample.spec.matrix(frame, None if index is None else index.shift)
+    matrix = matrix[:, matrix.shape[1] - len(sample.names) :]  # Absorbing drops the intercept.
+    known = np.zeros(frame.height) if offset is None else offset
+    for factor, effects in zip(sample.absorbed, regression.effects, strict=True):
+        known = known + _look_up(factor, effects, frame)
+    if names := derived.aliased(regression):
+        warn(
+            f"the fit left out {listing(names)} as collinear, so its predictions hold only for "
+            "rows in which the same collinearity holds."
+        )
+    return matrix, known
+
+
+def _open(estimate: Estimate, newdata: object) -> Source:
+    index = estimate.sample.source.index
+    if index is None or not estimate.sample.spec.uses_shift:
+        return open_table(newdata)
+    return open_panel(newdata, index.names, "predict", series=True, delta=index.delta)
+
+
+def _look_up(factor: Factor, effects: Floats, frame: pl.DataFrame) -> Floats:
+    codes, levels = encode(column_of(frame, factor.name, "the fit's effects"))
+    fitted_levels = factor.levels
+    if levels.dtype.is_numeric() and fitted_levels.dtype.is_numeric():
+        keys, wanted = fitted_levels.to_list(), levels.to_list()
+    else:
+        keys, wanted = level_text(fitted_levels), level_text(levels)
+    effect_of = dict(zip(keys, effects, strict=True))
+    if unseen := [level for level in wanted if level not in effect_of]:
+        raise PcseError(
+            f"{factor.name} has {listing(map(repr, unseen))} in the new data, which the fit did "
+            "not see and has no effect for. Leave those rows out."
+        )
+    return np.array([*(effect_of[level] for level in wanted), np.nan])[codes]
