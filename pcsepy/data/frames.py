@@ -21,7 +21,12 @@ from pcsepy.errors import PcseError, count
 
 
 def as_frame(data: object) -> tuple[pl.DataFrame, tuple[str, ...] | None]:
-    """The data as a polars frame that later edits of `data` cannot reach, and their own index."""
+    """The data as a polars frame that later edits of `data` cannot reach, and their own index.
+
+    >>> frame, index = as_frame({"year": [1990, 1991], "gdp": np.array([1.5, np.nan])})
+    >>> frame.rows(), index
+    ([(1990, 1.5), (1991, None)], None)
+    """
     if isinstance(data, pl.DataFrame):
         return data.clone(), None
     if isinstance(data, pl.LazyFrame):

@@ -105,6 +105,20 @@ def test_a_title_as_wide_as_the_table_is_reported_with_its_remedy(saved):
     assert table(path, skip=1) == TABLE
 
 
+def test_files_joined_end_to_end(saved):
+    path = saved(lines(HEADER, *ROWS[:2], HEADER, *ROWS[2:]))
+    with pytest.warns(PcseWarning, match="line 4 .* repeating the header"):
+        assert table(path) == TABLE
+    assert read(path, header=True).height == 5
+
+
+def test_one_column_of_decimal_commas_is_not_silently_row_names(saved):
+    path = saved("x\n1,5\n2,25\n")
+    with pytest.warns(PcseWarning, match="give the separator"):
+        assert table(path) == {"row_names": [1, 2], "x": [5, 25]}
+    assert table(path, separator=";") == {"x": [1.5, 2.25]}
+
+
 def test_names_that_polars_takes_for_patterns(saved):
     with pytest.warns(PcseWarning, match="patterns"):
         assert table(saved("a,*,^a$\n1,2,3\n")) == {"a": [1], "X*": [2], "X^a$": [3]}

@@ -56,6 +56,13 @@ def test_another_column_settles_the_decimal_mark(saved):
     assert read(saved("x;y\n1.234;0,5\n987;1,25\n")).rows() == [(1234, 0.5), (987, 1.25)]
 
 
+@pytest.mark.parametrize("mark", ".,")
+def test_thousands_that_share_another_columns_decimal_mark_are_reported(saved, mark):
+    path = saved("x;y\n1.310;0.5\n987;1.25\n".replace(".", mark))
+    with pytest.warns(PcseWarning, match=f"'1{mark}310' in x was read as the decimal mark"):
+        assert read(path)["x"].to_list() == [1.31, 987]
+
+
 def test_a_column_with_both_decimal_marks_is_not_numbers(column):
     assert column(["1,5", "2.5", "3.25"]).dtype == pl.String
 

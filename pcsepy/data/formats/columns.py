@@ -158,23 +158,28 @@ def _decimal_mark(read: Numerals, cells: pl.Series, file: _File) -> str:
     example = disputed[0]
     has_comma = disputed.str.contains("[,，]").any()
     marks = own | file.marks()
+    # A program that keeps the zero of 1.250 would not write 987 bare.
+    uneven = not own and disputed.str.ends_with("0").any() and len(disputed) < cells.count()
+
+    def assume(mark: str, doubtful: bool) -> str:
+        if doubtful and mark in example:
+            other = "." if mark == "," else ","
+            warn(
+                f'{file.name}: the "{mark}" of {example!r} in {cells.name} was read as the decimal '
+                f'mark. Pass decimal="{mark}" to read() to confirm this, or decimal="{other}" if '
+                "it marks thousands."
+            )
+        return mark
+
     if own == {"."} or marks == {"."}:
-        return "."
+        return assume(".", uneven)
     # Reading 1.234 as a thousand and more takes a file that shows no sign of the decimal point.
     if own == {","} and not disputed.str.contains("[.．]").any():
         return ","
     if marks == {","} and (file.separator != "," or read.only(",") > 1 or has_comma):
-        return ","
+        return assume(",", uneven)
     if not has_comma and not own and "," not in marks and file.separator != ";":
-        # A program that keeps the zero of 1.250 would not write 987 bare.
-        uneven = disputed.str.ends_with("0").any() and len(disputed) < cells.count()
-        if uneven or file.separator != ",":
-            warn(
-                f"{file.name}: the point of {example!r} in {cells.name} was read as a decimal "
-                'point. Pass decimal="." to read() to confirm this, or decimal="," if it marks '
-                "thousands."
-            )
-        return "."
+        return assume(".", uneven or file.separator != ",")
     point, comma = (read.plain[mark].filter(read.disputed())[0] for mark in ".,")
     raise PcseError(
         f'{example!r} in {cells.name} could be {point} or {comma}. Pass decimal="." to read() for '

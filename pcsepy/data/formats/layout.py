@@ -92,6 +92,8 @@ def find_table(grid: Grid, options: Options, file: str, *, pad: bool = True) -> 
             f"skip_footer={len(grid.lines) - end} to read() to confirm this, or 0 to keep all."
         )
     body = grid.rows(np.arange(start, end))
+    if options.header is None and numeric:
+        body = _without_repeated_header(body, names, file)
     if options.header is not False:
         names, named_width = _allow_for_row_names(body, names, named_width, file)
     _check_widths(body, named_width, pad, file)
@@ -200,6 +202,22 @@ def _end_of_data(grid: Grid, start: int, width: int, numeric: list[int]) -> int:
     return end
 
 
+def _without_repeated_header(body: Grid, names: list[str], file: str) -> Grid:
+    """Files that are joined end to end each bring their header."""
+    repeats = np.arange(len(body.lines))
+    for column, name in zip(body.cells, names, strict=True):
+        if name and repeats.size:
+            part = column if repeats.size == len(column) else column.gather(repeats)
+            repeats = repeats[part.eq_missing(name).to_numpy()]
+    if not repeats.size or not _are_names(names):
+        return body
+    warn(
+        f"{file}: skipped {_quote(body, repeats.tolist())} for repeating the header. Pass "
+        "header=True to read() to keep such rows."
+    )
+    return body.rows(np.delete(np.arange(len(body.lines)), repeats))
+
+
 def _allow_for_row_names(
     body: Grid, names: list[str], width: int, file: str
 ) -> tuple[list[str], int]:
@@ -216,12 +234,14 @@ def _allow_for_row_names(
                 "ignored. If the rows instead begin with row names, add a name for them."
             )
         return names, width
-    if not _counts_rows(first):
-        warn(
-            f"{file}: every row has one more cell than the header, so the first was read as R's "
-            f"row names, into {ROW_NAMES}. If it is not, correct the header or give the separator."
-        )
-    return ["", *names[:-1]], width + 1
+    # Under one name, 1,5 and 2,5 may as well be numbers with a decimal comma.
+    if width > 1 and _counts_rows(first):
+        return ["", *names[:-1]], width + 1
+    warn(
+        f"{file}: every row has one more cell than the header, so the first was read as R's "
+        f"row names, into {ROW_NAMES}. If it is not, correct the header or give the separator."
+    )
+    return [ROW_NAMES, *names[:-1]], width + 1
 
 
 def _counts_rows(cells: pl.Series) -> bool:
