@@ -5,14 +5,15 @@ from pathlib import Path
 
 from pcsepy.errors import PcseError, count
 
-MAX_CHARACTERS = 1_000_000
+MAX_CHARACTERS = 100_000
 MAX_DEPTH = 100
 MAX_TERMS = 10_000
 MAX_TERM_PRODUCTS = 2_000_000
-MAX_NAME_CHARACTERS = 20_000_000
+MAX_NAME_CHARACTERS = 50_000_000
 MAX_VECTOR = 1_000_000
 MAX_VECTOR_TOTAL = 3_000_000
 MAX_DEGREE = 50
+MAX_CROSSED = 50
 MAX_ORDERED_LEVELS = 95
 MAX_LAG = 1_000_000_000
 MAX_COLUMNS = 20_000
@@ -39,7 +40,7 @@ def _machine_bytes() -> int:
 def check_names(characters: int) -> None:
     if characters > MAX_NAME_CHARACTERS:
         raise PcseError(
-            f"the names of the design's columns would have more than {MAX_NAME_CHARACTERS:,} "
+            f"the names of the columns or levels would have more than {MAX_NAME_CHARACTERS:,} "
             "characters, which is the limit. Add long expressions to the data as columns."
         )
 

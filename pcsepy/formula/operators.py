@@ -43,6 +43,7 @@ _COMPARISONS: dict[str, Callable[..., Any]] = {
     ">=": np.greater_equal,
 }
 _ADVICE = {"=": "Compare with ==.", "&&": "Write & instead.", "||": "Write | instead."}
+_SHORT = 100
 WHOLE = ("integer", "logical")
 DATED = ("date", "datetime")
 
@@ -56,6 +57,14 @@ def common_length(values: Sequence[Value]) -> int:
             "To test for one of several values use %in%."
         )
     return lengths[0] if lengths else 1
+
+
+def row_length(scope: Scope, values: Sequence[Value]) -> int:
+    """`common_length` for functions whose work is that length times their width."""
+    length = common_length(values)
+    if length > max(scope.frame.height, _SHORT):
+        raise PcseError(f"this has {length:,} values, which is more than one for each row.")
+    return length
 
 
 def aligned(values: Sequence[Numbers]) -> tuple[list[Floats], tuple[str, ...]]:

@@ -49,7 +49,7 @@ def parse_expression(text: str) -> Node:
     if len(text) > MAX_CHARACTERS:
         raise PcseError(
             f"the formula has {len(text):,} characters, and the limit is {MAX_CHARACTERS:,}. "
-            "Write . for all the other columns."
+            "Write . for all the other columns, or give a subset as a boolean vector."
         )
     return _parse(text)
 

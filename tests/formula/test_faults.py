@@ -146,7 +146,7 @@ def test_lag_that_matches_no_period_names_delta():
 )
 def test_depth(opening, closing):
     assert len(build_design(f"y ~ I({opening * 90}x{closing * 90})", DATA).names) == 2
-    for depth in (101, 100_000):
+    for depth in (101, 10_000):
         with refused("more than 100 levels deep"):
             build_design(f"y ~ I({opening * depth}x{closing * depth})", DATA)
 
@@ -157,16 +157,18 @@ def test_long_sum_is_not_deep():
     np.testing.assert_array_equal(design.columns[0, :-1], np.arange(3000))
 
 
-LONG = "I(" + "+".join(["x"] * 2000) + ")"
+LONG = "I(" + "+".join(["x"] * 3000) + ")"
 EXCESSES = {
-    "1,000,000": "y ~ " + "x + " * 250_000 + "x",
+    "limit is 100,000": "y ~ " + "x + " * 25_000 + "x",
     "10,000 terms": "y ~ " + " * ".join(f"I(x + {j})" for j in range(40)),
     "products of terms": "y ~ " + "/".join(f"x{j}" for j in range(5000)),
     "20,000 columns": "y ~ factor(x):factor(z):factor(w)",
     "1,000,000 values": "y ~ I(x %in% 1:1e12)",
     "3,000,000 values": "y ~ I(x %in% (1:999999 + 1 + 1 + 1))",
     "100,000 columns": "y ~ I(poly(x, z, degree = 50, raw = TRUE)" + " + 1" * 100 + ")",
-    "20,000,000 characters": f"y ~ {LONG}:factor(x):factor(z):factor(k)",
+    "50,000,000 characters": f"y ~ {LONG}:factor(x):factor(z):factor(k)",
+    "more than one for each row": "y ~ poly(1:999999, 50)",
+    "at most 50 factors": "y ~ interaction(" + "g, " * 51 + "drop = TRUE)",
     "from 1 to 50": "y ~ poly(x, 1e9, raw = TRUE)",
 }
 

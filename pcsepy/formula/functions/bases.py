@@ -9,8 +9,8 @@ from pcsepy.errors import PcseError
 from pcsepy.formula.coercion import as_numbers, as_vector, flag, whole_number
 from pcsepy.formula.faults import infinite_values
 from pcsepy.formula.functions.summaries import mean
-from pcsepy.formula.limits import MAX_DEGREE, check_size
-from pcsepy.formula.operators import common_length
+from pcsepy.formula.limits import MAX_CROSSED, MAX_DEGREE, check_size
+from pcsepy.formula.operators import row_length
 from pcsepy.formula.scope import Scope
 from pcsepy.formula.values import Value, matrix
 from pcsepy.numerics.arrays import Floats
@@ -110,6 +110,7 @@ def _poly(
     scope: Scope, x: Value, *more: Value, degree: Value | None = None, raw: Value | None = None
 ) -> Value:
     is_raw = flag(raw, "raw")
+    row_length(scope, [x])
 
     def learn() -> tuple[int, int, list[tuple[float, Floats]]]:
         # Settled at the fit, since one row of new data makes a second variable look like a degree.
@@ -119,7 +120,7 @@ def _poly(
         given = more[0] if unnamed_degree else degree
         order = 1 if given is None else whole_number(given, "the degree", 1, MAX_DEGREE)
         variables = [x] if unnamed_degree else [x, *more]
-        if len(variables) > MAX_DEGREE or any(len(value) != len(x) for value in variables):
+        if len(variables) > MAX_CROSSED or any(len(value) != len(x) for value in variables):
             raise PcseError("give the degree once, and name raw, as in poly(x, 2, raw = TRUE).")
         check_size(
             "this", len(x), math.comb(len(variables) + order, order) - 1, "Lower the degree."
@@ -129,7 +130,7 @@ def _poly(
 
     used, order, fitted = scope.learn(learn)
     values = [x, *more][:used]
-    common_length(values)
+    row_length(scope, values)
     vectors = [as_vector(value) for value in values]
     if is_raw:
         blocks = [data[:, None] ** np.arange(1.0, order + 1) for data in vectors]

@@ -9,8 +9,8 @@ import numpy as np
 from pcsepy.data.levels import encode_numbers
 from pcsepy.errors import PcseError, count, did_you_mean
 from pcsepy.formula.coercion import as_vector, flag, one_word, quoted, whole_number, words
-from pcsepy.formula.limits import MAX_VECTOR
-from pcsepy.formula.operators import DATED, common_length
+from pcsepy.formula.limits import MAX_CROSSED, MAX_VECTOR, check_names
+from pcsepy.formula.operators import DATED, row_length
 from pcsepy.formula.scope import Scope
 from pcsepy.formula.values import (
     Labels,
@@ -48,6 +48,7 @@ def _factor(
     if labels is not None:
         names, size = words(labels, "labels"), len(factor.levels)
         if len(names) == 1 and size != 1:
+            check_names(size * len(names[0]))
             names = [f"{names[0]}{j + 1}" for j in range(size)]
         if len(names) != size:
             raise PcseError(f"there are {count(len(names), 'label')} for {count(size, 'level')}.")
@@ -95,7 +96,9 @@ def _interaction(
     sep: Value | None = None,
     lex_order: Value | None = None,
 ) -> Value:
-    common_length(values)
+    row_length(scope, values)
+    if len(values) > MAX_CROSSED:
+        raise PcseError(f"at most {MAX_CROSSED} factors can be crossed. Use fewer.")
     joint = "." if sep is None else one_word(sep, "sep")
     first_slowest, dropping = flag(lex_order, "lex.order"), flag(drop, "drop")
     result, *others = map(as_factor, values)
@@ -113,6 +116,8 @@ def _interaction(
             )
         else:
             codes, kept = np.where(absent, -1, codes), np.arange(a * b)
+        longest = sum(max(map(len, part.levels), default=0) for part in (result, factor))
+        check_names(len(kept) * (longest + len(joint)))
         pairs = (
             divmod(code, b) if first_slowest else divmod(code, a)[::-1]
             for code in kept.astype(np.int64).tolist()

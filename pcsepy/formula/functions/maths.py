@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from pcsepy.formula.coercion import as_numbers, flag, whole_number
-from pcsepy.formula.operators import DATED, common_kind, elementwise
+from pcsepy.formula.operators import DATED, common_kind, elementwise, row_length
 from pcsepy.formula.scope import Scope
 from pcsepy.formula.values import Value
 from pcsepy.numerics.arrays import Floats
@@ -89,6 +89,7 @@ def _signif(scope: Scope, x: Value, digits: Value | None = None) -> Value:
 def _extreme(
     strict: np.ufunc, lenient: np.ufunc, scope: Scope, *values: Value, na_rm: Value | None = None
 ) -> Value:
+    row_length(scope, values)
     pick = lenient if flag(na_rm, "na.rm") else strict
     result = elementwise(scope, lambda *arrays: reduce(pick, arrays), *values, keeps_whole=True)
     numbers = [as_numbers(value) for value in values]

@@ -17,6 +17,7 @@ from pcsepy.formula.operators import (
     binary,
     common_kind,
     common_length,
+    row_length,
     sequence,
 )
 from pcsepy.formula.scope import Scope
@@ -92,7 +93,7 @@ def _cbind(scope: Scope, *values: Value) -> Value:
     ]
     numbers = [as_numbers(value) for value in values]
     suffixes = [s for name, v in zip(names, numbers, strict=True) for s in v.suffixes or [name]]
-    length = common_length(numbers)
+    length = row_length(scope, numbers)
     check_size("this", length, len(suffixes), "Bind fewer columns.")
     blocks = [np.broadcast_to(v.data, (length, *v.data.shape[1:])) for v in numbers]
     if not any(suffixes):
