@@ -111,6 +111,8 @@ def coefficient_columns(estimate: Estimate) -> Ints:
     sample, regression = estimate.sample, estimate.regression
     if regression.names == sample.names:
         return regression.solution.kept
+    if regression.names == sample.names[1:]:  # The within transform drops the intercept.
+        return regression.solution.kept + 1
     return np.array([sample.names.index(name) for name in regression.kept_names], dtype=np.int64)
 
 
