@@ -1,0 +1,36 @@
+"""Run one command."""
+
+import contextlib
+import io
+from collections.abc import Callable
+from typing import Any
+
+from pcsepy.cli import formats
+from pcsepy.cli.commands import Command
+from pcsepy.cli.data import INDEX_PAIRS, load
+from pcsepy.cli.options import options_of
+from pcsepy.cli.parser import Parser
+from pcsepy.results.fit import checked_level
+
+
+def run(command: Command, words: list[str]) -> formats.Output:
+    parser = Parser(command)
+    if "--help" in words or "-h" in words:
+        return parser.format_help().rstrip(), []
+    given = parser.values(words)
+    level = checked_level(given.get("level", 0.95))
+    estimator, *following = command.functions
+    result = estimator(given["formula"], load(given, command.name), **_for(estimator, given))
+    with contextlib.redirect_stdout(io.StringIO()) as printed:
+        fit = result
+        for function in following:
+            result = function(fit, **_for(function, given))
+    if command.name == "diagnose":
+        return formats.of_diagnosis(result, printed.getvalue(), fit, given["format"])
+    return formats.of_fit(result, given["format"], level, given.get("detail", False))
+
+
+def _for(function: Callable[..., Any], given: dict[str, Any]) -> dict[str, Any]:
+    """The function's own options. The Panel already holds the index, by whichever names."""
+    names = {option.name for option in options_of(function)}.difference(*INDEX_PAIRS)
+    return {name: value for name, value in given.items() if name in names}
