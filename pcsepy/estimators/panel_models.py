@@ -1,5 +1,7 @@
 """The transformed regression of each of plm's models."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +23,11 @@ class Transformed(NamedTuple):
     regression: Regression
     columns: Floats
     """The regression's columns before the weights, which plm applies last."""
+    apply: Callable[[Floats], Floats]
+    """The transform, for other columns on the sample's rows."""
+
+    def offset(self, sample: Sample) -> Floats | float:
+        return 0 if sample.offset is None else self.apply(sample.offset[:, None])[:, 0]
 
 
 def effect_factors(sample: Sample, effect: str) -> dict[str, Factor]:
@@ -34,19 +41,21 @@ def effect_factors(sample: Sample, effect: str) -> dict[str, Factor]:
 
 
 def pooling(sample: Sample) -> Transformed:
-    return _on_sample_rows(sample, sample.columns)
+    return _on_sample_rows(sample, lambda columns: columns)
 
 
 def random(sample: Sample, components: Components) -> Transformed:
     groupings = [factor.codes for factor in components.factors]
-    columns = transforms.quasi_demean(sample.columns, groupings, components.ratios)
-    return _on_sample_rows(sample, columns)
+    return _on_sample_rows(
+        sample, partial(transforms.quasi_demean, groupings=groupings, ratios=components.ratios)
+    )
 
 
 def within(sample: Sample, factors: tuple[Factor, ...], notes: Notes) -> Transformed:
     first = int(sample.spec.intercept)
     columns, names = sample.columns[:, first:], sample.names[first:]
-    projection = project_out(columns, [dummies(factor.codes) for factor in factors])
+    indicators = [dummies(factor.codes) for factor in factors]
+    projection = project_out(columns, indicators)
     reference = column_lengths(sample.weighted(columns))
     solution = solve(sample.weighted(projection.columns), names, reference, projection.rank)
     effects = tuple(solution.residuals_of(on) for on in projection.coefficients)
@@ -55,16 +64,21 @@ def within(sample: Sample, factors: tuple[Factor, ...], notes: Notes) -> Transfo
             "as in R's plm, the means are taken without the weights, which apply afterwards. For "
             "weighted least squares with dummies use lm with factor(...)."
         )
+    if (parts := sum(len(factor.levels) for factor in factors) - projection.rank) > 1:
+        notes.append(
+            f"the panel falls into {parts:,} parts that share no unit or period, so effects cannot "
+            "be compared between parts. R's plm assumes one, and counts fewer degrees of freedom."
+        )
     regression = Regression(solution, names, sample.rows, sample.index, effects, projection.rank)
-    return Transformed(regression, projection.columns)
+    return Transformed(regression, projection.columns, lambda z: project_out(z, indicators).columns)
 
 
 def between(sample: Sample, factor: Factor) -> Transformed:
-    means = transforms.group_means(sample.columns, factor.codes)
-    means = transforms.without_wiped(means, sample.columns)
+    apply = partial(transforms.group_means, groups=factor.codes)
+    means = transforms.without_wiped(apply(sample.columns), sample.columns)
     roots = _group_weights(sample, factor.name, factor.codes, "between", "lm on the means")
     solution = solve(means * roots[:, None], sample.names)
-    return Transformed(Regression(solution, sample.names, None, None), means)
+    return Transformed(Regression(solution, sample.names, None, None), means, apply)
 
 
 def first_differences(sample: Sample, notes: Notes) -> Transformed:
@@ -84,19 +98,21 @@ def first_differences(sample: Sample, notes: Notes) -> Transformed:
             f"as in R's plm, rows are differenced across {count(layout.n_gaps, 'gap')} in "
             f"{index.time_name}. To use adjacent periods only, write {better}."
         )
-    columns = transforms.differences(sample.columns, np.flatnonzero(keep))
-    columns = transforms.without_wiped(columns, sample.columns)
+    apply = partial(transforms.differences, later=np.flatnonzero(keep))
+    columns = transforms.without_wiped(apply(sample.columns), sample.columns)
     if sample.spec.intercept:
         columns[:, 0] = 1
     roots = _group_weights(sample, index.unit_name, layout.unit, "fd", better)
     solution = solve(columns * roots[layout.unit[keep], None], sample.names)
     later = index.take(keep)
-    return Transformed(Regression(solution, sample.names, later.rows, later), columns)
+    return Transformed(Regression(solution, sample.names, later.rows, later), columns, apply)
 
 
-def _on_sample_rows(sample: Sample, columns: Floats) -> Transformed:
+def _on_sample_rows(sample: Sample, apply: Callable[[Floats], Floats]) -> Transformed:
+    columns = apply(sample.columns)
     solution = solve(sample.weighted(columns), sample.names)
-    return Transformed(Regression(solution, sample.names, sample.rows, sample.index), columns)
+    regression = Regression(solution, sample.names, sample.rows, sample.index)
+    return Transformed(regression, columns, apply)
 
 
 def _group_weights(sample: Sample, name: str, groups: Ints, model: str, remedy: str) -> Floats:

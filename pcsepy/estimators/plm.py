@@ -139,21 +139,21 @@ def fit_sample(
     check_effect(model, effect)
     sample = replace(sample, absorbed=())
     labelled = panel_models.effect_factors(sample, effect)
-    factors, components, table = tuple(labelled.values()), None, None
+    factors, components = tuple(labelled.values()), None
     if model == "within":
         sample = replace(sample, absorbed=factors)
-        regression, columns = panel_models.within(sample, factors, notes)
+        found = panel_models.within(sample, factors, notes)
     elif model == "random":
         components = error_components(sample, labelled, random_method, dfcor, notes)
-        regression, columns = panel_models.random(sample, components)
+        found = panel_models.random(sample, components)
     elif model == "between":
-        regression, columns = panel_models.between(sample, factors[0])
-        table = plm_report.table_of_means(sample, factors[0], columns)
+        found = panel_models.between(sample, factors[0])
     elif model == "fd":
-        regression, columns = panel_models.first_differences(sample, notes)
+        found = panel_models.first_differences(sample, notes)
     else:
-        regression, columns = panel_models.pooling(sample)
+        found = panel_models.pooling(sample)
 
+    regression, columns, offset = found.regression, found.columns, found.offset(sample)
     solution, df, scale = regression.solution, regression.df_residual, plm_report.SCALES[model]
     residuals, variance = solution.residuals, solution.rss / df
     response = columns[:, -1]
@@ -162,9 +162,14 @@ def fit_sample(
         # R has no transformed rows for this model, and reports on the response's own scale.
         residuals, response = solution.residuals_of(sample.columns), sample.columns[:, -1]
         fitted, scale = response - residuals, "response"
+        offset = 0 if sample.offset is None else sample.offset
         if sample.weights is None:
             variance = components.variances[0]
         notes.append(plm_report.two_way_note(sample.weights is not None, random_method))
+    reported = Reported(residuals, fitted + offset, differenced=model == "fd")
+    if model == "between":
+        table = plm_report.table_of_means(sample, factors[0], columns[:, :-1], response + offset)
+        reported = reported._replace(table=table, means_by=factors[0].codes)
     options = {"model": model, "effect": effect, "random_method": random_method}
     return Estimate(
         "plm",
@@ -180,7 +185,7 @@ def fit_sample(
         notes=notes,
         options=options if dfcor is None else {**options, "random_dfcor": dfcor},
         r_squared=plm_report.r_squared(response, fitted, regression, scale),
-        reported=Reported(residuals, fitted, table),
+        reported=reported,
         details=plm_report.describe_components if components else None,
         extra=components,
     )

@@ -59,10 +59,9 @@ def two_way_note(weighted: bool, random_method: str) -> str:
     return f"R's plm differs for unbalanced two-way random effects: {listing(faults)}."
 
 
-def table_of_means(sample: Sample, factor: Factor, means: Floats) -> pl.DataFrame:
+def table_of_means(sample: Sample, factor: Factor, means: Floats, response: Floats) -> pl.DataFrame:
     """What `augment` lists for a between model."""
-    names = (*sample.names, sample.spec.response_name)
-    columns = {name: means[:, place] for place, name in enumerate(names)}
+    columns = {sample.spec.response_name: response, **dict(zip(sample.names, means.T, strict=True))}
     columns.pop(derived.INTERCEPT, None)
     columns.pop(factor.name, None)
     return pl.DataFrame({factor.name: factor.levels, **columns})

@@ -1,6 +1,6 @@
 """Covariances of the form bread · meat · bread."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations
 
 import numpy as np
@@ -37,11 +37,52 @@ def intersect(groupings: Sequence[Ints]) -> Ints:
 def cluster_meat(basis: Floats, residuals: Floats, clusters: Sequence[Ints]) -> Floats:
     """The clustered meat times G/(G − 1); for several clusterings, by inclusion and exclusion."""
     meat = np.zeros((basis.shape[1], basis.shape[1]))
+    for sign, groups in signed_intersections(clusters):
+        scores = group_scores(basis, residuals, groups)
+        meat += sign * len(scores) / (len(scores) - 1) * scores.T @ scores
+    return meat
+
+
+def signed_intersections(clusters: Sequence[Ints]) -> Iterator[tuple[int, Ints]]:
+    """The terms of inclusion and exclusion. The intersection of all the clusterings comes last."""
     for size in range(1, len(clusters) + 1):
         for chosen in combinations(clusters, size):
-            scores = group_scores(basis, residuals, intersect(chosen))
-            meat += (-1) ** (size + 1) * len(scores) / (len(scores) - 1) * scores.T @ scores
-    return meat
+            yield (-1) ** (size + 1), intersect(chosen)
+
+
+def leverage_power(kind: str, leverage: Floats, k: int) -> Floats | float:
+    """δ in e² / (1 − h)^δ, for HC2 to HC5."""
+    relative = leverage * (len(leverage) / k)
+    if kind == "HC4":
+        return np.minimum(relative, 4)
+    if kind == "HC4m":
+        return np.minimum(relative, 1) + np.minimum(relative, 1.5)
+    if kind == "HC5":
+        return np.minimum(relative, max(4, 0.7 * relative.max())) / 2
+    return {"HC2": 1, "HC3": 2}[kind]
+
+
+def cluster_corrected(
+    orthonormal: Floats, residuals: Floats, groups: Ints, power: float
+) -> Floats | None:
+    """(I − H_gg)^(−power) e_g for each cluster, or None if one of those matrices is singular.
+
+    H_gg = Q_g Q_g' shares its eigenvalues with Q_g'Q_g, which is only k × k.
+    """
+    n_groups, k = int(groups.max()) + 1, orthonormal.shape[1]
+    grams = np.empty((n_groups, k, k))
+    for j in range(k):
+        grams[:, j, j:] = grams[:, j:, j] = group_scores(
+            orthonormal[:, j:], orthonormal[:, j], groups
+        )
+    values, vectors = np.linalg.eigh(grams)
+    if values.max() > 1 - 1e-10:
+        return None
+    values = np.maximum(values, 1e-100)
+    along = np.einsum("gij,gi->gj", vectors, group_scores(orthonormal, residuals, groups))
+    along *= np.expm1(-power * np.log1p(-values)) / values
+    shifts = np.einsum("gij,gj->gi", vectors, along)
+    return residuals + np.einsum("ij,ij->i", orthonormal, shifts[groups])
 
 
 def clip_eigenvalues(matrix: Floats) -> Floats:

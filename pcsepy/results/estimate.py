@@ -171,6 +171,10 @@ class Reported(NamedTuple):
     fitted: Floats
     table: pl.DataFrame | None = None
     """What `augment` lists beside them, if the rows are not input rows."""
+    means_by: Ints | None = None
+    """The group of each of the sample's rows, if the model is one of their means."""
+    differenced: bool = False
+    """Whether the model is one of the differences between a unit's consecutive rows."""
 
 
 @dataclass(frozen=True, eq=False)

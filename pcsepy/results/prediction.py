@@ -8,6 +8,7 @@ from pcsepy.data.levels import encode, level_text
 from pcsepy.data.panel import Source, open_panel, open_table
 from pcsepy.errors import PcseError, count, listing, warn
 from pcsepy.numerics.arrays import Floats
+from pcsepy.numerics.panel_transforms import differences, group_means
 from pcsepy.results import derived
 from pcsepy.results.estimate import Estimate, Factor
 
@@ -19,14 +20,20 @@ def predict(estimate: Estimate, newdata: object, se_fit: bool) -> Floats | pl.Da
             "se_fit needs the covariance of the effects, which were projected out. "
             "Put them in the formula as factor(...) instead."
         )
-    if newdata is None:
+    own = estimate.reported
+    if own is not None and own.differenced:
+        matrix, known = _differences(estimate, newdata)
+    elif own is not None and own.means_by is not None and newdata is None:
+        means = group_means(_with_offset(sample.columns[:, :-1], sample.offset), own.means_by)
+        matrix, known = means[:, :-1], means[:, -1]
+    elif newdata is None:
         matrix = derived.in_input_order(sample.columns[:, :-1], sample.rows)
         known = np.zeros(len(matrix)) if sample.offset is None else sample.offset.copy()
         for factor, effects in zip(sample.absorbed, regression.effects, strict=True):
             known += effects[factor.codes]
         known = derived.in_input_order(known, sample.rows)
     else:
-        matrix, known = _new_columns(estimate, newdata)
+        matrix, known = _new_columns(estimate, _open(estimate, newdata))
     regressors = matrix[:, derived.coefficient_columns(estimate)]
     fit = regressors @ regression.solution.coef + known
     if not se_fit:
@@ -37,10 +44,37 @@ def predict(estimate: Estimate, newdata: object, se_fit: bool) -> Floats | pl.Da
     return pl.DataFrame({"fit": fit, "se_fit": np.sqrt(np.where(variances < 0, np.nan, variances))})
 
 
-def _new_columns(estimate: Estimate, newdata: object) -> tuple[Floats, Floats]:
+def _differences(estimate: Estimate, newdata: object) -> tuple[Floats, Floats]:
+    """The differenced model matrix and offset. In new data, each unit's first row has NaN."""
+    sample = estimate.sample
+    index, levels = sample.panel_index, _with_offset(sample.columns[:, :-1], sample.offset)
+    if newdata is not None:
+        source = open_panel(newdata, index.names, "predict", delta=index.delta)
+        assert source.index is not None
+        source.index.require_order()
+        levels = _with_offset(*_new_columns(estimate, source))[source.index.rows]
+        usable = ~np.isnan(levels).any(axis=1)
+        if not usable.any():
+            return np.full((source.frame.height, len(sample.names)), np.nan), np.zeros(1)
+        index, levels = source.index.take(usable), levels[usable]
+    later = np.flatnonzero(np.diff(index.layout.unit) == 0) + 1
+    changes = np.full((index.height, levels.shape[1]), np.nan)
+    changes[index.rows[later]] = differences(levels, later)
+    if sample.spec.intercept:
+        changes[:, 0] += 1
+    if newdata is None:
+        changes = changes[np.sort(index.rows[later])]
+    return changes[:, :-1], changes[:, -1]
+
+
+def _with_offset(matrix: Floats, offset: Floats | None) -> Floats:
+    return np.column_stack([matrix, np.zeros(len(matrix)) if offset is None else offset])
+
+
+def _new_columns(estimate: Estimate, source: Source) -> tuple[Floats, Floats]:
     """The model matrix, and the sum of the offset and the absorbed effects."""
     sample, regression = estimate.sample, estimate.regression
-    frame, index = _open(estimate, newdata)
+    frame, index = source
     matrix, offset = sample.spec.matrix(frame, None if index is None else index.shift)
     matrix = matrix[:, matrix.shape[1] - len(sample.names) :]  # Absorbing drops the intercept.
     known = np.zeros(frame.height) if offset is None else offset
