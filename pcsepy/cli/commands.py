@@ -22,6 +22,11 @@ class Command:
     """Whether the function takes a model, which `lm` fits first."""
 
     @property
+    def needs_index(self) -> bool:
+        """As in R, plm and pggls take the first two columns if none are named."""
+        return self.name not in ("lm", "plm", "pggls")
+
+    @property
     def functions(self) -> list[Callable[..., Any]]:
         """In the order in which they run."""
         return [getattr(pcsepy, name) for name in ["lm"] * self.after_lm + [self.name]]

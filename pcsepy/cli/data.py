@@ -1,12 +1,13 @@
 """From DATA and the options about it to a table or a Panel."""
 
 import datetime as dt
+import inspect
 import os
 from typing import Any
 
 import polars as pl
 
-from pcsepy.cli.commands import UsageError
+from pcsepy.cli.commands import Command, UsageError
 from pcsepy.cli.options import options_of
 from pcsepy.data import datasets
 from pcsepy.data.formats.options import Options
@@ -19,22 +20,25 @@ INDEX_PAIRS = (("panelVar", "timeVar"), ("groupN", "groupT"))
 _TYPES = {"str": str, "int": int, "float": float, "date": dt.date}
 
 
-def load(given: dict[str, Any], who: str) -> pl.DataFrame | Panel:
-    """The data, as a Panel if the options or the file give an index."""
+def load(given: dict[str, Any], command: Command) -> dict[str, object]:
+    """The `data` argument of the command's estimator, and perhaps its `index`."""
     names, delta = _index_names(given), given.get("delta")
     frame, own = _table(given["data"], _read_options(given))
     if (names := names or own) is None:
-        if who == "lm" and delta is None:
-            return frame
+        if delta is None and not command.needs_index:
+            return {"data": frame}
         raise UsageError(
-            f"{who if delta is None else '--delta'} needs to know each row's unit and period. "
-            "Name their columns, as in --index country year."
+            f"{command.name if delta is None else '--delta'} needs to know each row's unit and "
+            "period. Name their columns, as in --index country year."
         )
+    if delta is None and "index" in inspect.signature(command.functions[0]).parameters:
+        # The estimator knows best what one name means: to plm the unit, to prais the period.
+        return {"data": frame, "index": names}
     if delta is not None and delta.is_integer():
         delta = int(delta)
-    index = open_panel(frame, names, who, series=True, delta=delta).index
+    index = open_panel(frame, names, command.name, series=True, delta=delta).index
     assert index is not None
-    return Panel(frame, index)
+    return {"data": Panel(frame, index)}
 
 
 def _index_names(given: dict[str, Any]) -> tuple[str, ...] | None:

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
-Kind = Literal["switch", "int", "float", "word", "words"]
+Kind = Literal["switch", "int", "ints", "float", "word", "words"]
 
 # The arguments that the command line supplies in its own way.
 _SUPPLIED = ("data", "index")
@@ -44,6 +44,11 @@ def options_of(function: Callable[..., Any]) -> list[Option]:
     return options
 
 
+def index_text(function: Callable[..., Any]) -> str:
+    """What the function says about its index, or ""."""
+    return _parameters(inspect.getdoc(function) or "").get("index", ("", ""))[1]
+
+
 def description(function: Callable[..., Any]) -> str:
     """The paragraphs above the docstring's first section."""
     opening = re.split(r"\n\w+\n-{3,}\n", inspect.getdoc(function) or "")[0]
@@ -70,7 +75,7 @@ def _kind(parameter: inspect.Parameter) -> Kind:
     written = annotation if isinstance(annotation, str) else inspect.formatannotation(annotation)
     types = set(re.findall(r"\w+", written))
     if types & {"list", "tuple", "Sequence", "Mapping", "Columns"}:
-        return "words"
+        return "ints" if "int" in types and "str" not in types else "words"
     if "bool" in types:
         return "switch"
     if "str" in types:

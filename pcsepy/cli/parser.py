@@ -6,16 +6,14 @@ from dataclasses import replace
 from typing import Any, NoReturn
 
 from pcsepy.cli.commands import Command, UsageError
-from pcsepy.cli.options import Option, description, options_of
+from pcsepy.cli.options import Option, description, index_text, options_of
 from pcsepy.data.read import read
 from pcsepy.errors import did_you_mean
 from pcsepy.estimators.pdata_frame import pdata_frame
 
 FORMATS = ("text", "csv", "json", "md", "tex")
 
-_INDEX = Option(
-    "index", "words", None, (), "The unit and time columns, or the time column of one series."
-)
+_INDEX = "The unit and time columns, unless the data bring their own."
 _FORMAT = Option("format", "word", "text", FORMATS, "csv and json have full precision.")
 _REPORT = (
     Option("level", "float", 0.95, (), "The confidence level of the intervals."),
@@ -31,7 +29,7 @@ _IN_A_SHELL = {
     "sheet": "A workbook's sheet, by name or by its number from 1. From 1000 up it is a name.",
     "labels": "The Stata variables whose value labels replace their codes. Alone, all of them.",
 }
-_METAVARS = {"int": "N", "float": "X", "words": "WORD"}
+_METAVARS = {"int": "N", "ints": "N", "float": "X", "words": "WORD"}
 _SPELLING = """\
 Messages use Python's spelling: pairwise=True is --pairwise, and pdata_frame's
 delta is --delta. In an option's name, - serves for _."""
@@ -42,6 +40,8 @@ class _Once(argparse.Action):
 
     def __call__(self, parser: Any, namespace: Any, values: Any, option_string: Any = None) -> None:
         value = self.const if self.nargs == 0 else values
+        if isinstance(value, list):
+            value = value[0] if len(value) == 1 else tuple(value)
         if getattr(namespace, self.dest, value) != value:
             parser.error(f"--{self.dest} is given twice, with different values")
         setattr(namespace, self.dest, value)
@@ -65,8 +65,9 @@ class Parser(argparse.ArgumentParser):
         self.add_argument("data", metavar="DATA", help="A file, or an example data set's name.")
         self.add_argument("formula", metavar="FORMULA", help='An R formula, such as "y ~ x + z".')
         reading = [replace(o, text=_IN_A_SHELL.get(o.name, o.text)) for o in options_of(read)]
+        index = Option("index", "words", None, (), index_text(command.functions[0]) or _INDEX)
         sections = {
-            "the panel": [_INDEX, *options_of(pdata_frame)],
+            "the panel": [index, *options_of(pdata_frame)],
             "the model": [option for f in command.functions for option in options_of(f)],
             "the output": [_FORMAT, *(() if command.name == "diagnose" else _REPORT)],
             "reading a file (each replaces a guess)": reading,
@@ -118,6 +119,8 @@ class Parser(argparse.ArgumentParser):
         }
         if option.kind == "words":
             how = {"action": "extend", "nargs": "*" if name == "labels" else "+"}
+        if option.kind == "ints":
+            how = {"action": _Once, "nargs": "+", "type": int}
         self._spell(group, name, name, text, metavar=metavar, **how)
 
     def _spell(self, group: Any, word: str, name: str, text: str | None, **how: Any) -> None:

@@ -20,7 +20,7 @@ def run(command: Command, words: list[str]) -> formats.Output:
     given = parser.values(words)
     level = checked_level(given.get("level", 0.95))
     estimator, *following = command.functions
-    result = estimator(given["formula"], load(given, command.name), **_for(estimator, given))
+    result = estimator(given["formula"], **load(given, command), **_for(estimator, given))
     with contextlib.redirect_stdout(io.StringIO()) as printed:
         fit = result
         for function in following:
@@ -31,6 +31,11 @@ def run(command: Command, words: list[str]) -> formats.Output:
 
 
 def _for(function: Callable[..., Any], given: dict[str, Any]) -> dict[str, Any]:
-    """The function's own options. The Panel already holds the index, by whichever names."""
+    """The function's own options. `load` supplies the index, by whichever names it was given."""
     names = {option.name for option in options_of(function)}.difference(*INDEX_PAIRS)
-    return {name: value for name, value in given.items() if name in names}
+    # One word is passed alone, since it may be a formula of columns, such as "~ unit + year".
+    return {
+        name: value[0] if isinstance(value, list) and len(value) == 1 else value
+        for name, value in given.items()
+        if name in names
+    }
