@@ -257,6 +257,37 @@ class Fit:
     def _repr_html_(self) -> str:
         return self.summary()._repr_html_()
 
+    # The attributes by which maketables.ETable reads a model.
+
+    @property
+    def __maketables_coef_table__(self) -> Any:
+        from pcsepy.results.plugin import coefficient_table
+
+        return coefficient_table(self)
+
+    def __maketables_stat__(self, key: str) -> object:
+        from pcsepy.results.plugin import statistic
+
+        return statistic(self, key)
+
+    @property
+    def __maketables_default_stat_keys__(self) -> list[str]:
+        from pcsepy.results.plugin import default_statistics
+
+        return default_statistics(self)
+
+    @property
+    def __maketables_depvar__(self) -> str:
+        return self._estimate.sample.spec.response_name
+
+    @property
+    def __maketables_fixef_string__(self) -> str | None:
+        return "+".join(factor.name for factor in self._estimate.sample.absorbed) or None
+
+    @property
+    def __maketables_vcov_info__(self) -> dict[str, str]:
+        return {"vcov_type": self._estimate.standard_errors}
+
 
 def estimate_of(model: object, who: str) -> Estimate:
     """What lies behind a Fit that a user passed to `who`."""
