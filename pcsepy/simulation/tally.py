@@ -12,8 +12,8 @@ _NUMBERS = re.compile(rf"{_NUMBER}(?:(?: | and ){_NUMBER})*(?: more)?")
 
 @lru_cache(maxsize=1024)
 def _kind(message: str) -> str:
-    """Messages that differ only in their numbers, or lists of numbers, are of one kind."""
-    return _NUMBERS.sub("#", message)
+    """Messages that differ only in their numbers, lists of numbers and plurals are of one kind."""
+    return re.sub(r"s\b", "", _NUMBERS.sub("#", message))
 
 
 @dataclass
