@@ -1,7 +1,7 @@
 """prais_winsten, of R's prais."""
 
 from pcsepy.data.panel import IndexNames, open_panel
-from pcsepy.errors import PcseError, count
+from pcsepy.errors import count
 from pcsepy.estimators import ar_report, serial
 from pcsepy.estimators.covariances import stata_variance
 from pcsepy.estimators.finish import finish
@@ -71,9 +71,9 @@ def prais_winsten(
     [30.5035, 0.013, 0.0604]
     """
     max_iter, tol = whole_number("max_iter", max_iter), non_negative("tol", tol)
-    if choose("rhoweight", rhoweight, ("none", "T", "T1")) != "none" and not panelwise:
-        raise PcseError("rhoweight averages each unit's own rho. Pass panelwise=True, or omit it.")
     notes = Notes()
+    if choose("rhoweight", rhoweight, ("none", "T", "T1")) != "none" and not panelwise:
+        notes.warn("rhoweight has no effect on a pooled rho. Pass panelwise=True to use it.")
     source = open_panel(data, index, "prais_winsten", series=True)
     sample = prepare(formula, source, notes, subset=subset)
     ols, panel = regress(sample), sample.panel_index.renumbered()

@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 
 from pcsepy.data.panel import IndexNames, open_panel
-from pcsepy.errors import PcseError
 from pcsepy.estimators import ar_report, serial
 from pcsepy.estimators.covariances import choose_vce, panel_corrected, stata_variance
 from pcsepy.estimators.finish import finish
@@ -89,7 +88,7 @@ def xtpraisk(
     choices = ("pcse", "robust", "cluster")
     vce, clusters = choose_vce(vce, cluster, choices, source.frame, source.index.names)
     if nmk and vce != "pcse":
-        raise PcseError(f"vce={vce!r} already divides by n - k. Leave nmk out, or use vce='pcse'.")
+        notes.warn(f"nmk changes nothing, since vce={vce!r} already divides by n - k.")
     absorbed = named_columns(absorb, "absorb", source.frame)
     sample = prepare(formula, source, notes, subset=subset, absorb=absorbed, needed=clusters)
 
