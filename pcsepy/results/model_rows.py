@@ -43,7 +43,7 @@ def model_rows(fits: Sequence[Fit], digits: int) -> list[Row]:
         name = "rho" if order == 1 else f"rho{lag + 1}"
         rows.append([name, *(_rho(estimate, lag, places) for estimate in estimates)])
     rows += [
-        ["N", *(Numeral(f"{fit.nobs:,.12g}") for fit in fits)],
+        ["N", *(f"{fit.nobs:,.12g}" for fit in fits)],
         ["Units", *map(_units, estimates)],
         ["R-squared", *(_r_squared(fit, places) for fit in fits)],
     ]
@@ -76,7 +76,7 @@ def _rho(estimate: Estimate, lag: int, digits: int) -> str:
 
 def _units(estimate: Estimate) -> str:
     index = estimate.sample.index
-    return "" if index is None or len(index.names) < 2 else Numeral(f"{index.layout.n_units:,}")
+    return "" if index is None or len(index.names) < 2 else f"{index.layout.n_units:,}"
 
 
 def _r_squared(fit: Fit, digits: int) -> str:

@@ -55,7 +55,7 @@ def etable(
         coefficient or of a term; a compiled pattern is searched for in the coefficients' names.
     hide_dummies : bool
         Replace the coefficients of each term that is made only of factors by a row of Yes and No,
-        unless `keep` names them. Absorbed effects always have such a row.
+        unless `keep` names them. Absorbed and random effects always have such a row.
     digits : int
         Decimal places. A number too small for them gets two significant digits.
     stars : list of float
@@ -209,6 +209,7 @@ def _effect_rows(
         for fit, names, column in zip(fits, absorbed, columns, strict=True)
     ]
     unseen = [name for names in absorbed for name in names]
+    unseen += [name for fit in fits for name in implied_effects(fit._estimate)]
     unseen += [factor_name(found.term) for found in hidden if found.is_dummy]
     return [
         [f"{_label(name, words)} effects", *(own.get(name, "No") for own in has)]

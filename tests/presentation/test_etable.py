@@ -86,6 +86,7 @@ def test_effects_are_recognised_however_they_enter(grunfeld):
     assert table["Year effects"] == ["No", "Yes", "No", "Yes", "Yes", "No", "No"]
     assert table["mvalue"] == [f"{fit.coef['mvalue']:.3f}***" for fit in models]
     assert not any("factor" in name for name in table)
+    assert rows(models[5])["company effects"] == ["Random"]
     shown = rows(models[:3])
     assert shown["company effects"] == ["No", "Yes", "Yes"]
     assert "factor(year)1954" in shown

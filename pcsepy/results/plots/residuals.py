@@ -22,6 +22,7 @@ from pcsepy.results.plots.canvas import (
 from pcsepy.results.plots.time_axis import TimeAxis, time_axis
 
 _MOST_PANES = 24
+_UNITS_IN_A_LINE = 200  # matplotlib struggles with one very long line.
 _HIGHLIGHTS = (ACCENT, "#009e73", "#cc79a7")
 
 
@@ -62,15 +63,18 @@ def _panes(title: str, index: Index, time: TimeAxis, values: Floats) -> Figure:
 def _overlay(title: str, index: Index, time: TimeAxis, values: Floats) -> Figure:
     layout, figure = index.layout, new_figure(title, 10, 5)
     axes = figure.subplots()
-    _trace(axes, index, time, values, np.ones(len(values), dtype=bool), "#b5b5b5", 0.5)
+    batches = layout.unit // _UNITS_IN_A_LINE
+    for batch in range(batches[-1] + 1):
+        _trace(axes, index, time, values, batches == batch, "#b5b5b5", 0.5)
     largest = np.argsort(-layout.unit_sums(values**2) / layout.sizes)[: len(_HIGHLIGHTS)]
     for unit, colour in zip(largest, _HIGHLIGHTS, strict=True):
         _trace(axes, index, time, values, layout.unit == unit, colour)
+    named = axes.lines[-len(largest) :]
     axes.axhline(0, color="black", linewidth=0.8)
     time.mark(axes, 7)
     # Without the space, a name that starts with _ would be left out of the legend.
     labels = [f" {short(name)}" for name in index.unit_labels(largest)]
-    legend = figure.legend(axes.lines[1:-1], labels, loc="outside right center", frameon=False)
+    legend = figure.legend(named, labels, loc="outside right center", frameon=False)
     legend.set_title(f"Of {layout.n_units:,} units, the\nlargest mean squares")
     for text in legend.get_texts():
         text.set(**LITERAL)
