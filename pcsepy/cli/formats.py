@@ -1,8 +1,11 @@
 """A command's result in each of the five formats."""
 
+from __future__ import annotations
+
 import json
 import math
-from typing import Any
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import polars as pl
@@ -12,7 +15,10 @@ from pcsepy.results import markup
 from pcsepy.results.fit import Fit
 from pcsepy.results.grid import LAYOUTS, Grid, Numeral
 from pcsepy.results.report_grid import report_grid
-from pcsepy.results.summary import build_report, describe_autocorrelation, wrap
+from pcsepy.results.summary import build_report, describe_autocorrelation
+
+if TYPE_CHECKING:
+    from pcsepy.inference.diagnose import Diagnosis
 
 Output = tuple[str, list[str]]
 """The text for standard output, and the notes for which it has no place."""
@@ -29,13 +35,12 @@ def of_fit(fit: Fit, format: str, level: float, detail: bool) -> Output:
     return LAYOUTS[format](report_grid(report)), []
 
 
-def of_diagnosis(diagnosis: Any, printed: str, fit: Fit, format: str) -> Output:
+def of_diagnosis(diagnosis: Diagnosis, fit: Fit, format: str) -> Output:
+    """The fit's summary is not printed, so its notes join those of the diagnosis."""
     table, suggestion = diagnosis.table, f"Suggested: {diagnosis.suggestion}"
-    notes = list(dict.fromkeys([*fit.notes, *getattr(diagnosis, "notes", ())]))
+    notes = list(dict.fromkeys([*fit.notes, *diagnosis.notes]))
     if format == "text":
-        said = " ".join(printed.split())
-        unsaid = [line for note in notes if note not in said for line in wrap("Note: ", note)]
-        return _printable("\n".join([printed.rstrip(), *unsaid])), []
+        return _printable(str(replace(diagnosis, notes=tuple(notes)))), []
     if format == "json":
         record = {"command": "diagnose", "formula": fit.formula, "nobs": fit.nobs}
         found = {"tests": table.to_dicts(), "suggestion": diagnosis.suggestion, "notes": notes}
@@ -44,7 +49,7 @@ def of_diagnosis(diagnosis: Any, printed: str, fit: Fit, format: str) -> Output:
         return _csv(table), [*notes, suggestion]
     rows = [[_rounded(value) for value in row] for row in table.rows()]
     below = [suggestion, *(f"Note: {note}" for note in notes)]
-    return LAYOUTS[format](Grid([table.columns], [rows], [fit.formula], below)), []
+    return LAYOUTS[format](Grid([table.columns], [rows], [diagnosis.heading], below)), []
 
 
 def _record(fit: Fit, level: float, detail: bool) -> dict[str, Any]:

@@ -8,6 +8,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
+import pcsepy
+
 Kind = Literal["switch", "int", "ints", "float", "word", "words"]
 
 # The arguments that the command line supplies in its own way.
@@ -33,7 +35,7 @@ def options_of(function: Callable[..., Any]) -> list[Option]:
     >>> first.name, first.default, first.choices
     ('correlation', 'independent', ('independent', 'ar1', 'psar1'))
     """
-    described = _parameters(inspect.getdoc(function) or "")
+    described = _parameters(function)
     options = []
     for name, parameter in list(inspect.signature(function).parameters.items())[1:]:
         if name not in _SUPPLIED:
@@ -46,7 +48,7 @@ def options_of(function: Callable[..., Any]) -> list[Option]:
 
 def index_text(function: Callable[..., Any]) -> str:
     """What the function says about its index, or ""."""
-    return _parameters(inspect.getdoc(function) or "").get("index", ("", ""))[1]
+    return _parameters(function).get("index", ("", ""))[1]
 
 
 def description(function: Callable[..., Any]) -> str:
@@ -55,15 +57,16 @@ def description(function: Callable[..., Any]) -> str:
     return "\n\n".join(textwrap.fill(_prose(part), 79) for part in opening.split("\n\n"))
 
 
-def _parameters(docstring: str) -> dict[str, tuple[str, str]]:
-    """The type and the text of each."""
-    section = docstring.partition("Parameters\n----------\n")[2]
+def _parameters(function: Callable[..., Any]) -> dict[str, tuple[str, str]]:
+    """The type and the text of each. "As for plm." is replaced by what plm says."""
+    section = (inspect.getdoc(function) or "").partition("Parameters\n----------\n")[2]
     section = re.split(r"\n\w+\n-{3,}\n", section)[0] + "\n"
-    return {
-        name: (kind, _prose(text))
-        for names, kind, text in _ENTRY.findall(section)
-        for name in names.split(", ")
-    }
+    found: dict[str, tuple[str, str]] = {}
+    for names, kind, text in _ENTRY.findall(section):
+        other = re.fullmatch(r"As for (\w+)\.", _prose(text))
+        borrowed = _parameters(getattr(pcsepy, other[1])) if other else {}
+        found |= {name: borrowed.get(name, (kind, _prose(text))) for name in names.split(", ")}
+    return found
 
 
 def _prose(text: str) -> str:

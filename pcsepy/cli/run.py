@@ -1,7 +1,5 @@
 """Run one command."""
 
-import contextlib
-import io
 from collections.abc import Callable
 from typing import Any
 
@@ -19,14 +17,11 @@ def run(command: Command, words: list[str]) -> formats.Output:
         return parser.format_help().rstrip(), []
     given = parser.values(words)
     level = checked_level(given.get("level", 0.95))
-    estimator, *following = command.functions
-    result = estimator(given["formula"], **load(given, command), **_for(estimator, given))
-    with contextlib.redirect_stdout(io.StringIO()) as printed:
-        fit = result
-        for function in following:
-            result = function(fit, **_for(function, given))
+    estimator, last = command.functions[0], command.functions[-1]
+    fit = estimator(given["formula"], **load(given, command), **_for(estimator, given))
+    result = last(fit, **_for(last, given)) if command.after_lm else fit
     if command.name == "diagnose":
-        return formats.of_diagnosis(result, printed.getvalue(), fit, given["format"])
+        return formats.of_diagnosis(result, fit, given["format"])
     return formats.of_fit(result, given["format"], level, given.get("detail", False))
 
 
