@@ -8,7 +8,7 @@ import numpy as np
 from pcsepy.errors import PcseError, count, listing
 from pcsepy.estimators.options import Notes
 from pcsepy.numerics import variance_components as moments
-from pcsepy.numerics.arrays import Floats
+from pcsepy.numerics.arrays import Bools, Floats
 from pcsepy.numerics.least_squares import ALIAS_TOLERANCE, column_lengths
 from pcsepy.numerics.panel_transforms import theta
 from pcsepy.results.estimate import Factor, Sample
@@ -42,7 +42,7 @@ class Components(NamedTuple):
         found = dict(zip(self.labels, map(theta, self.ratios, sizes), strict=True))
         if len(sizes) == 2:
             both = 1 + self.ratios[0] * sizes[0] + self.ratios[1] * sizes[1]
-            found["total"] = found["id"] + found["time"] + 1 / np.sqrt(both) - 1
+            found["total"] = found["id"] + found["time"] - (1 - 1 / np.sqrt(both))
         return found
 
 
@@ -61,15 +61,28 @@ def error_components(
                 "one. Use model='pooling'."
             )
     corrections = _corrections(dfcor, method, sample.panel_index.layout.balanced)
-    deviations = moments.within(sample.columns, groupings)[0]
+    deviations, unbiased = moments.within(sample.columns, groupings)[0], corrections == (3, 3)
+    wiped = (column_lengths(deviations) <= ALIAS_TOLERANCE * column_lengths(sample.columns))[:-1]
     if method in ("amemiya", "nerlove"):
-        _check_within_variation(sample, deviations, method, corrections == (3, 3), notes)
+        _check_within_variation(sample, wiped, method, unbiased, notes)
     fits = _preliminary_fits(sample, deviations, list(factors.values()), method)
     variances: Floats | None
     if method == "nerlove":
         variances = moments.nerlove(fits[0], groupings)
+        if len(factors) == 2 and not plain_two_way(sample):
+            notes.append(
+                "Nerlove's components rest on the fixed effects. R's plm splits those wrongly in a "
+                "two-way model that is unbalanced or weighted, so its figures differ."
+            )
     else:
-        variances = moments.solve_moments(*moments.moment_equations(fits, groupings, corrections))
+        forms, means = moments.moment_equations(fits, groupings, corrections)
+        if method == "swar" and unbiased and (lost := int((~wiped).sum()) - fits[0].slopes):
+            means[0, 0] = max(means[0, 0] - lost, 0)
+            notes.append(
+                "as in R, the idiosyncratic variance loses degrees of freedom for "
+                f"{count(lost, 'regressor')} that the within fit finds collinear."
+            )
+        variances = moments.solve_moments(forms, means)
     if variances is None or variances[0] <= 1e-26 * np.mean(sample.columns[:, -1] ** 2):
         raise PcseError(
             f"random_method={method!r} finds no idiosyncratic variance: the effects and regressors "
@@ -83,6 +96,11 @@ def error_components(
                 "is set to 0."
             )
     return Components(np.maximum(variances, 0), tuple(factors.values()), tuple(factors))
+
+
+def plain_two_way(sample: Sample) -> bool:
+    """Whether R's two-way fixed effects are those of the dummies."""
+    return sample.weights is None and sample.panel_index.layout.balanced
 
 
 def checked_dfcor(given: Any) -> tuple[int, int] | None:
@@ -126,10 +144,9 @@ def _preliminary_fits(
 
 
 def _check_within_variation(
-    sample: Sample, deviations: Floats, method: str, unbiased: bool, notes: Notes
+    sample: Sample, wiped: Bools, method: str, unbiased: bool, notes: Notes
 ) -> None:
-    wiped = column_lengths(deviations) <= ALIAS_TOLERANCE * column_lengths(sample.columns)
-    names = [name for name, lost in zip(sample.names, wiped, strict=False) if lost]
+    names = [name for name, lost in zip(sample.names, wiped, strict=True) if lost]
     if names := [name for name in names if name != "(Intercept)"]:
         cause = (
             f"random_method={method!r} starts from the within fit, which cannot estimate "

@@ -165,7 +165,7 @@ def fit_sample(
         offset = 0 if sample.offset is None else sample.offset
         if sample.weights is None:
             variance = components.variances[0]
-        notes.append(plm_report.two_way_note(sample.weights is not None, random_method))
+        notes.append(plm_report.two_way_note(sample.weights is not None))
     reported = Reported(residuals, fitted + offset, differenced=model == "fd")
     if model == "between":
         table = plm_report.table_of_means(sample, factors[0], columns[:, :-1], response + offset)

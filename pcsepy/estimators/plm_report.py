@@ -50,12 +50,10 @@ def r_squared(response: Floats, fitted: Floats, regression: Regression, scale: s
     return RSquared(value, adjusted, scale)
 
 
-def two_way_note(weighted: bool, random_method: str) -> str:
+def two_way_note(weighted: bool) -> str:
     faults = ["its covariance lacks the factor of the idiosyncratic variance"]
     if weighted:
         faults.append("its last step ignores the weights")
-    if random_method == "nerlove":
-        faults.append("its variance components rest on effects that are not those of the dummies")
     return f"R's plm differs for unbalanced two-way random effects: {listing(faults)}."
 
 

@@ -5,12 +5,12 @@ import polars as pl
 
 from pcsepy.data.levels import level_text
 from pcsepy.errors import PcseError
-from pcsepy.estimators.error_components import Components
+from pcsepy.estimators.error_components import Components, plain_two_way
 from pcsepy.estimators.options import Notes, choose, front_door
 from pcsepy.estimators.panel_models import EFFECTS
 from pcsepy.inference.coeftest import covariance_for
 from pcsepy.inference.panel_rows import periods_out_of_order
-from pcsepy.numerics.arrays import Floats
+from pcsepy.numerics.arrays import Floats, Ints
 from pcsepy.numerics.panel_transforms import group_means
 from pcsepy.results import derived
 from pcsepy.results.effects import Effects
@@ -126,27 +126,28 @@ def _with_effect(
     return estimate, effect
 
 
-def _two_way(estimate: Estimate, effect: str, notes: Notes) -> tuple[Floats, list[str], Floats]:
+def _two_way(estimate: Estimate, effect: str, notes: Notes) -> tuple[Floats, list[str], Ints]:
     """The effects in levels, their names, and the number of rows of each."""
     (unit, time), (of_unit, of_time) = estimate.sample.absorbed, estimate.regression.effects
+    sample = estimate.sample
+    if sample.weights is not None or (effect != "twoways" and not plain_two_way(sample)):
+        notes.append(
+            "these are the coefficients of dummies in y - Xb. In a two-way model that is "
+            "unbalanced or weighted, R's plm gives other figures, which do not add up to the fit."
+        )
     if effect == "twoways":
         labels = [pl.Series(level_text(f.levels)).gather(f.codes) for f in (unit, time)]
         sums = of_unit[unit.codes] + of_time[time.codes]
-        return sums, (labels[0] + "-" + labels[1]).to_list(), np.ones(len(sums))
+        return sums, (labels[0] + "-" + labels[1]).to_list(), np.ones_like(unit.codes)
     if estimate.regression.absorbed_rank < len(of_unit) + len(of_time) - 1:
         raise PcseError(
             f"the panel falls into parts that share no {unit.name} or {time.name}, so only the "
             "sums of the effects are identified. Pass effect='twoways', or fit each part alone."
         )
-    if not estimate.sample.panel_index.layout.balanced:
-        notes.append(
-            "these are the coefficients of dummies. In an unbalanced panel R's plm mixes unit and "
-            "period effects, so its figures can differ."
-        )
-    factor, values = (unit, of_unit + of_time[0])
+    factor, values = unit, of_unit + of_time[0]
     if effect == "time":
         factor, values = time, of_time + of_unit[0]
-    return values, level_text(factor.levels), np.bincount(factor.codes).astype(np.float64)
+    return values, level_text(factor.levels), np.bincount(factor.codes)
 
 
 def _standard_errors(

@@ -89,7 +89,7 @@ def panel_rows(model: object, who: str, kind: str) -> PanelRows:
     if estimate.command == "plm":
         # plm's corrections count only the slopes, and take the leverage of the demeaned rows.
         regression = replace(regression, absorbed_rank=0)
-        options, balanced = estimate.options, regression.index.layout.balanced
+        options, balanced = estimate.options, regression.panel_index.layout.balanced
         if options["model"] == "random" and options["effect"] == "twoways" and not balanced:
             notes.append(
                 "R's plm computes this covariance from untransformed rows for unbalanced two-way "

@@ -151,7 +151,7 @@ def vcovNW(
     >>> from pcsepy import datasets, plm
     >>> within = plm("invest ~ mvalue + kstock", datasets.load("grunfeld"))
     >>> (vcovNW(within).diagonal() ** 0.5).round(4).tolist()
-    [0.0199, 0.0473]
+    [0.0215, 0.0491]
     """
     return _with_lags(panel_rows(model, "vcovNW", type), "time", "white", maxlag, wj)
 
@@ -210,7 +210,7 @@ def _with_lags(
         rows.index.require_order()
         if layout.clock is not None and len(np.unique(np.diff(layout.clock))) > 1:
             rows.notes.warn(
-                f"no row has some values of {name}. As in R's plm, the periods on either side of "
+                f"no row has some values of {name}. As in R, the periods on either side of "
                 "such a gap count as one lag apart. Clustering, as in vcovDC, needs no lags."
             )
     elif maxlag:

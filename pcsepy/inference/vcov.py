@@ -96,7 +96,8 @@ def vcovCL(
     cadjust : bool
         Multiply each clustering's term by G/(G-1).
     multi0 : bool
-        With several clusterings, use plain HC0 for the term in which they all intersect.
+        With several clusterings, let each row be its own cluster in the term in which they all
+        intersect, and leave out its factors for `cadjust` and "HC1".
 
     Returns
     -------
@@ -124,6 +125,11 @@ def vcovCL(
                 "rows. For that one, multiply each column by the root of its weight, the "
                 "intercept too, and fit without weights."
             )
+    if multi0 and len(clusters) == 1:
+        notes.warn(
+            "multi0 is meant for several clusterings. With one, as in R, it turns off cadjust and "
+            "HC1's correction. Leave it out."
+        )
     terms = _terms(estimate, clusters, kind, cadjust, multi0)
 
     def meat(basis: Floats) -> Floats:
@@ -148,15 +154,15 @@ def _terms(
     regression = estimate.regression
     plain, n = regression.solution.residuals, regression.n_rows
     signed = list(parts.signed_intersections(clusters))
-    terms: list[tuple[float, Floats, Ints]] = []
     if multi0 and len(clusters) > 1:
-        terms.append((signed.pop()[0], plain, np.arange(n)))
-    for sign, groups in signed:
-        size, residuals = int(groups.max()) + 1, plain
-        factor = size / (size - 1) if cadjust else 1
-        if kind == "HC1":
-            factor *= (n - 1) / regression.df_residual
-        elif kind in ("HC2", "HC3"):
+        signed[-1] = signed[-1][0], np.arange(n)
+    terms = []
+    for place, (sign, groups) in enumerate(signed, start=1):
+        size, residuals, factor = int(groups.max()) + 1, plain, 1.0
+        if not (multi0 and place == len(signed)):
+            factor *= size / (size - 1) if cadjust else 1
+            factor *= (n - 1) / regression.df_residual if kind == "HC1" else 1
+        if kind in ("HC2", "HC3"):
             residuals = _corrected(estimate, groups, kind)
             factor *= (size - 1) / size
         terms.append((sign * factor, residuals, groups))

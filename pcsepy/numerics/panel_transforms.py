@@ -11,7 +11,7 @@ from pcsepy.numerics.least_squares import ALIAS_TOLERANCE, column_lengths
 
 def group_sums(columns: Floats, groups: Ints) -> Floats:
     """One row for each of the groups, which are coded 0, 1, …"""
-    return np.array([np.bincount(groups, column) for column in columns.T]).T
+    return np.array([np.bincount(groups, column) for column in columns.T], dtype=np.float64).T
 
 
 def group_means(columns: Floats, groups: Ints) -> Floats:

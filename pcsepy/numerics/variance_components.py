@@ -105,7 +105,7 @@ def solve_moments(forms: Floats, means: Floats) -> Floats | None:
     """The variances, some perhaps negative. None if the equations do not determine them."""
     if np.linalg.svd(means, compute_uv=False)[-1] < 1e-6:
         return None
-    return np.linalg.solve(means, forms)
+    return np.asarray(np.linalg.solve(means, forms), dtype=np.float64)
 
 
 def nerlove(fit: Preliminary, groupings: Sequence[Ints]) -> Floats:

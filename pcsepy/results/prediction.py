@@ -53,7 +53,7 @@ def _differences(estimate: Estimate, newdata: object) -> tuple[Floats, Floats]:
         assert source.index is not None
         source.index.require_order()
         levels = _with_offset(*_new_columns(estimate, source))[source.index.rows]
-        usable = ~np.isnan(levels).any(axis=1)
+        usable = ~np.isnan(levels.sum(axis=1))
         if not usable.any():
             return np.full((source.frame.height, len(sample.names)), np.nan), np.zeros(1)
         index, levels = source.index.take(usable), levels[usable]
