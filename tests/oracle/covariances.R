@@ -95,6 +95,14 @@ for (model in list(spec("lm", "balanced"), spec("lm", "gapped"), spec("lm", "gap
     list(cluster = c("region", "f"), fix = TRUE), list(cluster = c("region", "year", "f"))
   ))
 }
+for (model in list(spec("lm", "balanced"), spec("lm", "gapped", weights = "w"))) {
+  record_vcov(model, "vcovHC", grid(sandwich = FALSE))
+  record_vcov(model, "vcovCL", grid(cluster = "unit", sandwich = FALSE))
+  for (options in grid(type = paste0("HC", 1:3), multi0 = TRUE)) {
+    record_vcov(model, "vcovCL", list(c(options, cluster = "unit")))
+    record_vcov(model, "vcovCL", list(c(options, list(cluster = c("unit", "f")))))
+  }
+}
 for (fix in c(FALSE, TRUE)) {
   model <- spec("lm", "unbalanced", formula = "y ~ x1 + f + region")
   record_vcov(model, "vcovCL", list(list(cluster = c("region", "f"), fix = fix)))

@@ -110,6 +110,15 @@ for (data in c("balanced", "gapped")) {
 for (kind in main_kinds) record_fit("plm", "balanced", kind, subset = STAGGERED$balanced)
 record_fit("plm", "balanced", model = "random", subset = "unit < 4")
 
+# The divisors of the quadratic forms, and a regressor that is collinear only within units.
+for (kind in grid(effect = EFFECTS[-2], random_method = METHODS[-4], random_dfcor = 0:3)) {
+  record_fit("plm", "balanced", c(model = "random", kind))
+}
+record_fit("plm", "balanced", model = "random", random_dfcor = c(2, 1))
+for (data in SIMULATED) {
+  record_fit("plm", data, model = "random", formula = "y ~ x1 + I(x1 + z) + x2")
+}
+
 # Two-way effects as dummies, for comparison with fixef.
 for (data in SIMULATED[-1]) {
   record(spec("lm", data, formula = "y ~ x1 + x2 + factor(unit) + factor(year)"), "coef", list(),
