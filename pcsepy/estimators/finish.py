@@ -48,7 +48,7 @@ def variance_doubts(estimate: Estimate) -> list[str]:
         doubts.append(
             f"the variance of {listing(names[negative])} is negative, so the standard error is "
             "NaN. A pairwise or multiway covariance need not be positive semi-definite. Use "
-            "casewise selection, or coeftest(fit, vcov=vcovPC(fit, pairwise=True, fix=True))."
+            "casewise selection or one-way clusters, or pass fix=True to vcovPC or vcovCL."
         )
     if vanishing.any():
         doubts.append(

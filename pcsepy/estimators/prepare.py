@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
+import polars as pl
 
 from pcsepy.data.index import Index
 from pcsepy.data.levels import encode
@@ -61,7 +62,8 @@ def prepare(
     if weight is not None:
         masks |= {"for a missing weight": ~np.isnan(weight), "for a weight of 0": weight != 0}
     for name in (*absorb, *needed):
-        masks[f"for a missing {name}"] = is_present(frame.get_column(name))
+        if index is None or name not in index.names:
+            masks[f"for a missing {name}"] = is_present(frame.get_column(name))
     for cause, mask in (masks | dict(conditions or {})).items():
         rows = np.arange(frame.height) if rows is None else rows
         usable = mask[rows]
@@ -89,6 +91,7 @@ def prepare(
         columns[:, -1] -= design.offset
     if absorb:
         columns, names = columns[:, 1:], names[1:]
+    index = None if index is None else index.restrict(design.rows)
     return Sample(
         source,
         formula,
@@ -96,11 +99,11 @@ def prepare(
         names,
         columns,
         design.rows,
-        _index_of(index, design.rows),
+        index,
         design.offset,
         None if weight is None else _checked_weights(weight, design.rows),
         "" if weights is None else weights if isinstance(weights, str) else "a vector",
-        tuple(Factor(name, *encode(frame.get_column(name).gather(design.rows))) for name in absorb),
+        tuple(_factor(frame, name, design.rows, index) for name in absorb),
         _as_written(subset=subset, weights=weights, absorb=list(absorb) if absorb else None),
     )
 
@@ -114,8 +117,12 @@ def _as_written(**arguments: object) -> tuple[str, ...]:
     )
 
 
-def _index_of(index: Index | None, rows: Ints) -> Index | None:
-    return None if index is None else index.restrict(rows)
+def _factor(frame: pl.DataFrame, name: str, rows: Ints, index: Index | None) -> Factor:
+    if index is not None and name == index.time_name:
+        return Factor(name, index.layout.period, index.periods)
+    if index is not None and name in index.names:
+        return Factor(name, index.layout.unit, index.units)
+    return Factor(name, *encode(frame.get_column(name).gather(rows)))
 
 
 def _left_out(rows: int, cause: str) -> str:

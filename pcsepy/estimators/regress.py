@@ -5,11 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
 
 from pcsepy.errors import PcseError, count, listing
 from pcsepy.numerics.arrays import Bools, Floats
-from pcsepy.numerics.effects import dummies, filtered_dummies, project_out
+from pcsepy.numerics.effects import Dummies, dummies, filtered_dummies, project_out
 from pcsepy.numerics.least_squares import LeastSquares, column_lengths, least_squares
 from pcsepy.results.estimate import Factor, Likelihood, Regression, RSquared, Sample
 
@@ -48,7 +47,7 @@ def regress(sample: Sample, transform: Transform | None = None) -> Regression:
 
     reach = 0 if transform is None else transform.reach
     factors = [_dummies(factor, sample, filtered, reach) for factor in sample.absorbed]
-    projection = project_out(columns, factors if keep is None else [f[keep] for f in factors])
+    projection = project_out(columns, factors if keep is None else [f.take(keep) for f in factors])
     solution = solve(projection.columns, sample.names, column_lengths(columns), projection.rank)
     effects = tuple(
         on[:, -1] - on[:, solution.kept] @ solution.coef for on in projection.coefficients
@@ -59,12 +58,14 @@ def regress(sample: Sample, transform: Transform | None = None) -> Regression:
 
 def _dummies(
     factor: Factor, sample: Sample, filtered: Callable[[Floats], Floats], reach: int
-) -> sparse.csr_array:
+) -> Dummies:
     codes = factor.codes
     if reach:
         unit = sample.panel_index.layout.unit
         if ((codes[1:] != codes[:-1]) & (unit[1:] == unit[:-1])).any():
             return filtered_dummies(codes, filtered, reach)
+    elif sample.weights is None:
+        return dummies(codes)
     return dummies(codes, filtered(np.ones((len(codes), 1)))[:, 0])
 
 

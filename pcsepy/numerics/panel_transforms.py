@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pcsepy.numerics.arrays import Floats, Ints
-from pcsepy.numerics.effects import dummies
+from pcsepy.numerics.effects import crossed, dummies, weighted_gram
 from pcsepy.numerics.least_squares import ALIAS_TOLERANCE, column_lengths
 
 
@@ -59,8 +59,8 @@ def quasi_demean(columns: Floats, groupings: Sequence[Ints], ratios: Sequence[fl
     if len(order) == 1:
         return whitened
     second, ratio = groupings[order[1]], ratios[order[1]]
-    crossed = dummies(second, np.sqrt(shares * (2 - shares) / sizes)[first]).T @ dummies(first)
-    gram = np.diag(np.bincount(second)) - (crossed @ crossed.T).toarray()
+    counts = crossed(dummies(second), dummies(first))
+    gram = np.diag(np.bincount(second)) - weighted_gram(counts, shares * (2 - shares) / sizes)
     values, vectors = np.linalg.eigh(gram)
     root = np.sqrt(1 + ratio * np.maximum(values, 0))
     along = vectors.T @ group_sums(one_way(whitened), second)
