@@ -30,7 +30,7 @@ def coeftest(model: Fit, vcov: object = None, df: float | None = None) -> Fit:
         A matrix with names is matched by name. The default is the model's own.
     df : float, optional
         The degrees of freedom of the t tests. Infinity or 0 gives z tests. The default is the
-        model's own, and for a `plm` fit its residual degrees of freedom, as in R.
+        model's own, and for `plm` and `pggls` its residual degrees of freedom, as in R.
 
     Returns
     -------
@@ -46,7 +46,7 @@ def coeftest(model: Fit, vcov: object = None, df: float | None = None) -> Fit:
     """
     estimate = estimate_of(model, "coeftest")
     if df is None:
-        df = estimate.df_residual if estimate.command == "plm" else estimate.df
+        df = estimate.df_residual if estimate.command in ("plm", "pggls") else estimate.df
     elif not isinstance(df, numbers.Real) or isinstance(df, bool) or not df >= 0:
         raise PcseError(f"df must be a positive number, or infinity for z tests, not {df!r}.")
     estimate = replace(estimate, df=df if df and df < math.inf else None, store=_store)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -202,3 +203,7 @@ class Covariance(NamedArray):
     ) -> None:
         super().__init__(values, names)
         self.method, self.notes = method, tuple(notes)
+
+    def __repr__(self) -> str:
+        notes = (textwrap.fill(f"Note: {n}", _WIDTH, subsequent_indent=" " * 6) for n in self.notes)
+        return "\n".join([super().__repr__(), *notes])
