@@ -12,14 +12,17 @@ class HypothesisTest:
     Attributes
     ----------
     statistic : float
-    df : number, pair of numbers, or None
+    df : number, tuple of numbers, or None
         One number for a chi-squared statistic, two for an F, and None where there is none.
+        A mixture of chi-squared distributions lists its degrees of freedom and then its weights.
     pvalue : float or None
     method : str
     statistic_name, data_name, alternative : str
         What is printed beside them.
     notes : tuple of str
         Doubts about the result.
+    df_names : tuple of str
+        What the parts of `df` are printed as.
 
     Examples
     --------
@@ -33,18 +36,20 @@ class HypothesisTest:
     """
 
     statistic: float
-    df: float | tuple[float, float] | None
+    df: float | tuple[float, ...] | None
     pvalue: float | None
     method: str
     statistic_name: str = "statistic"
     data_name: str = ""
     alternative: str = ""
     notes: tuple[str, ...] = ()
+    df_names: tuple[str, ...] = ("df1", "df2")
 
     def __repr__(self) -> str:
         parts = [f"{self.statistic_name} = {_five_digits(self.statistic)}"]
         if isinstance(self.df, tuple):
-            parts += [f"df{i} = {_five_digits(df)}" for i, df in enumerate(self.df, start=1)]
+            named = zip(self.df_names, self.df, strict=True)
+            parts += [f"{name} = {_five_digits(df)}" for name, df in named]
         elif self.df is not None:
             parts.append(f"df = {_five_digits(self.df)}")
         if self.pvalue is not None:
@@ -53,9 +58,9 @@ class HypothesisTest:
         lines = ["", *(f"\t{line}" for line in textwrap.wrap(self.method, 90)), ""]
         if self.data_name:
             lines += textwrap.wrap(f"data:  {self.data_name}", 100, subsequent_indent=" " * 7)
-        lines.append(", ".join(parts))
+        lines += textwrap.wrap(", ".join(parts), 100)
         if self.alternative:
-            lines.append(f"alternative hypothesis: {self.alternative}")
+            lines += textwrap.wrap(f"alternative hypothesis: {self.alternative}", 100)
         for note in self.notes:
             lines += textwrap.wrap(f"Note: {note}", 100, subsequent_indent=" " * 6)
         return "\n".join(lines) + "\n"
