@@ -1,7 +1,7 @@
 """A call of an estimator, with its options and its data, and strategies that draw one."""
 
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, partial
 
 import polars as pl
 from hypothesis import strategies as st
@@ -145,12 +145,14 @@ ANY_SHAPE = ("staggered", "holes", "missing", "shuffled", "one_row", "disjoint")
 OVERLAPPING = ("staggered", "holes", "missing", "shuffled")
 GAPLESS = ("staggered", "shuffled", "one_row", "disjoint")
 BALANCED = ("shuffled",)
+ANY_PANEL = panels(units=(1, 6))
 
 
 @cache
 def mixtures(shapes, **sizes):
     """Panels with up to three of the shapes."""
-    return st.sets(one(*shapes), max_size=3).flatmap(lambda chosen: panels(chosen, **sizes))
+    of_shapes = cache(partial(panels, **sizes))
+    return st.frozensets(one(*shapes), max_size=3).flatmap(of_shapes)
 
 
 def suitable_panels(estimator, options):
@@ -176,7 +178,7 @@ def problems(draw, estimator, options=None, data=None, weights=True):
     options = draw(OPTIONS[estimator] if options is None else options)
     if data is None:
         unsuitable = draw(st.integers(0, 5)) == 3
-        data = panels(units=(1, 6)) if unsuitable else suitable_panels(estimator, options)
+        data = ANY_PANEL if unsuitable else suitable_panels(estimator, options)
     data = draw(data)
     if weights and estimator in ("lm", "pcse", "xtpcse", "xtgls") and draw(st.booleans()):
         w = [0.5 + (2 * unit + time**2) % 7 for unit, time in data.select(INDEX).rows()]

@@ -57,7 +57,8 @@ def test_the_two_are_equal_on_a_balanced_panel(problem):
 @holds(30, problem=problems("pcse", some(), UNBALANCED) | problems("xtpcse", AR, UNBALANCED))
 def test_the_choice_leaves_the_coefficients_alone(problem):
     """pcse and xtpcse estimate the coefficients from every row under both selections."""
-    textbook, casewise, pairwise = consult(problem, problem.fit, problem.but(pairwise=True).fit)
+    textbook, casewise = consult(problem, problem.fit)
+    pairwise = problem.fit(pairwise=True)
     textbook.assert_same(casewise, pairwise, ["coef"])
     assert casewise.nobs == pairwise.nobs == len(problem.sample().y)
 

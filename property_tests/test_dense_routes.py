@@ -12,10 +12,26 @@ from pcsepy.testing import dense, panels
 from property_tests.comparison import ROUNDING, assert_close, consult
 from property_tests.counting import holds
 from property_tests.layouts import layout_of
-from property_tests.problems import ESTIMATORS, Problem, mixtures, one, problems
+from property_tests.problems import (
+    ESTIMATORS,
+    ON,
+    OPTIONS,
+    Problem,
+    every,
+    merged,
+    mixtures,
+    one,
+    problems,
+)
 from property_tests.textbook import dummies, with_columns
 
 SEEDS = st.integers(0, 2**32 - 1)
+AR1 = one("ar1", "psar1")
+WITH_AR1 = OPTIONS | {
+    "xtpcse": every(correlation=AR1, pairwise=ON),
+    "xtgls": merged(OPTIONS["xtgls"], every(corr=AR1)),
+    "panelAR": merged(OPTIONS["panelAR"], every(autoCorr=AR1)),
+}
 
 
 def watching(module, name):
@@ -49,7 +65,23 @@ def test_nearly_collinear_columns_lose_no_more_digits_than_they_must(problem, le
     problem = Problem(problem.estimator, data, problem.options)
     with watching(least_squares, "_by_qr") as by_qr:
         textbook, fit = consult(problem, problem.fit)
+    textbook.assert_matches(fit)
     assert by_qr.called
+
+
+@holds(
+    40,
+    problem=one("xtpcse", "prais", "prais_winsten", "xtgls", "panelAR").flatmap(
+        lambda estimator: problems(estimator, WITH_AR1[estimator])
+    ),
+    growth=one(1.5, -1.5),
+    growing_units=one(1, 6),
+)
+def test_explosive_errors(problem, growth, growing_units):
+    """Where rho passes ±1, it is bounded or first rows are left out, as in the dense formulas."""
+    trend = (pl.col("unit") <= growing_units) * growth ** pl.col("time") * pl.col("unit")
+    problem = problem.on(problem.data.with_columns(pl.col("y") + trend))
+    textbook, fit = consult(problem, problem.fit)
     textbook.assert_matches(fit)
 
 

@@ -63,9 +63,12 @@ def test_a_shift_of_the_periods(problem, shift, kind):
     problem=PROBLEMS,
     factors=st.tuples(*[one(1.0, -1.0, 3.7, 1e-9, 1e9, -1e-30, 1e30)] * 3),
     weight_factor=one(1.0, 1e-6, 1e6),
+    level=one(0, 1000),
 )
-def test_the_scale_of_any_column(problem, factors, weight_factor):
+def test_the_scale_of_any_column(problem, factors, weight_factor, level):
     """Rescaling y, a regressor or the weights rescales the estimates and does nothing else."""
+    # A regressor far from 0 selects the QR route, which has a rule of its own for aliasing.
+    problem = problem.on(problem.data.with_columns(pl.col("x1") + level))
     if problem.options.get("igls"):
         # Its stopping rule depends on scale, so it is made to take a fixed number of steps.
         problem = problem.but(tolerance=1e-300)

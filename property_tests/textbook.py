@@ -4,6 +4,7 @@ A recipe takes a dense Sample, already weighted, and returns a dense Estimate.
 """
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -42,12 +43,15 @@ def selection(pairwise):
     return "pairwise" if pairwise else "casewise"
 
 
-def after_rho(sample, correlation, average, estimator, **options):
+def after_rho(sample, correlation, average, estimator, nmk, **options):
     """The estimator on the rows that one pass of "ar1" or "psar1" leaves."""
     if correlation not in ("ar1", "psar1"):
-        return estimator(sample)
+        return estimator(sample, nmk=nmk)
     rho = dense.estimate_rho(sample, average=average if correlation == "ar1" else "none", **options)
-    return replace(estimator(dense.transform(sample, rho)), rho=rho)
+    fit = estimator(dense.transform(sample, rho))
+    # n still counts the first rows that the transform leaves out.
+    n, k = sample.X.shape
+    return replace(fit, rho=rho, vcov=fit.vcov * (n / (n - k) if nmk else 1))
 
 
 def pcse(sample, pairwise=False):
@@ -69,19 +73,19 @@ def xtpcse(
         sample,
         correlation,
         "pairs+1" if np1 else "pairs",
-        lambda rows: dense.pcse(rows, form, nmk=nmk),
+        partial(dense.pcse, form=form),
+        nmk,
         rhotype=rhotype,
         bound=True,
     )
 
 
 def xtpraisk(sample, lag=1, np1=False, nmk=False, pairwise=True, vce="pcse"):
-    def estimator(rows):
-        if vce == "pcse":
-            return dense.pcse(rows, selection(pairwise), nmk=nmk)
-        return dense.ols(rows, vce)
-
-    return after_rho(sample, "ar1", "pairs+1" if np1 else "pairs", estimator, lag=lag, bound=True)
+    estimator = partial(dense.pcse, form=selection(pairwise))
+    if vce != "pcse":
+        estimator = partial(dense.ols, vce=vce)
+    average = "pairs+1" if np1 else "pairs"
+    return after_rho(sample, "ar1", average, estimator, nmk, lag=lag, bound=True)
 
 
 def prais(sample, twostep=False, iterate=100, **options):
@@ -119,22 +123,16 @@ def xtgls(
     tolerance=1e-7,
     intercept=True,
 ):
-    def require_balance(rows):
-        if panels == "correlated" and len(rows.y) < len(set(rows.unit)) * len(set(rows.time)):
-            raise PcseError("correlated panels must be balanced.")
-
-    def estimator(rows):
-        require_balance(rows)
-        form = {"iid": "independent", "heteroskedastic": "hetonly", "correlated": "pairwise"}
-        return dense.fgls(rows, form[panels], nmk=nmk, iterate=iterate * igls, tolerance=tolerance)
-
+    if panels == "correlated" and len(sample.y) < len(set(sample.unit)) * len(set(sample.time)):
+        raise PcseError("correlated panels must be balanced.")
     if force:
         sample = renumbered(sample)
-    require_balance(sample)
     if corr != "independent" and any((np.diff(t) > 1).any() for t in times_by_unit(sample)):
         raise PcseError("autocorrelation is not estimated across a gap.")
+    form = {"iid": "independent", "heteroskedastic": "hetonly", "correlated": "pairwise"}[panels]
+    estimator = partial(dense.fgls, form=form, iterate=iterate * igls, tolerance=tolerance)
     slopes = sample.X.shape[1] - intercept
-    return after_rho(sample, corr, "rows", estimator, rhotype=rhotype, kappa=slopes)
+    return after_rho(sample, corr, "rows", estimator, nmk, rhotype=rhotype, kappa=slopes)
 
 
 def panelAR(
@@ -164,7 +162,8 @@ def panelAR(
         sample,
         autoCorr,
         "pairs+1" if panel_weight == "t" else "pairs",
-        lambda rows: estimator(rows, form, nmk=dof_correction),
+        partial(estimator, form=form),
+        dof_correction,
         rhotype=PANELAR_RHOTYPES[rhotype],
         bound=bound_rho,
     )
