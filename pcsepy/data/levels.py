@@ -11,7 +11,7 @@ from pcsepy.data.collation import collated, collation_key
 from pcsepy.errors import PcseError
 from pcsepy.numerics.arrays import Ints
 
-__all__ = ["collation_key", "encode", "encode_numbers", "level_text", "number_text"]
+__all__ = ["collation_key", "encode", "encode_numbers", "enum_codes", "level_text", "number_text"]
 
 _NUMPY_TYPES = frozenset(
     [pl.Int8, pl.Int16, pl.Int32, pl.Int64, pl.UInt8, pl.UInt16, pl.UInt32, pl.UInt64]
@@ -33,8 +33,7 @@ def encode(column: pl.Series) -> tuple[Ints, pl.Series]:
         text = column.cast(pl.String)
         labels = collated(text.unique().drop_nulls().to_list())
         values = pl.Series(column.name, labels, dtype=pl.String)
-        codes = text.cast(pl.Enum(values)).to_physical().cast(pl.Int64)
-        return codes.fill_null(-1).to_numpy(writable=True), values
+        return enum_codes(text.cast(pl.Enum(values))), values
     if kind is pl.Object or dtype.is_nested():
         raise PcseError(
             f"{column.name} holds values of type {dtype}, which cannot be sorted into groups. "
@@ -57,6 +56,13 @@ def encode(column: pl.Series) -> tuple[Ints, pl.Series]:
         example[all_codes] = np.arange(len(column))
         return all_codes, column.gather(example)
     return column.rank("dense").cast(pl.Int64).to_numpy() - 1, column.unique().sort()
+
+
+def enum_codes(column: pl.Series) -> Ints:
+    """Each value's place among an Enum's categories, and -1 for null."""
+    # polars' own fill_null waits on its thread pool, which a forked worker lacks.
+    codes = column.to_physical().cast(pl.Int64).to_numpy()
+    return (np.nan_to_num(codes, nan=-1) if column.has_nulls() else codes).astype(np.int64)
 
 
 def encode_numbers(numbers: NDArray[Any]) -> tuple[Ints, NDArray[Any]]:

@@ -31,7 +31,7 @@ def subset_mask(subset: object, source: Source) -> Bools:
             f"subset must be True or False in each row, but it holds {values.dtype}. "
             'Pass a condition, such as "year > 1950".'
         )
-    return values.fill_null(False).to_numpy()
+    return (values.fill_null(False) if values.has_nulls() else values).to_numpy()
 
 
 def weight_values(weights: object, frame: pl.DataFrame) -> Floats:
@@ -71,7 +71,9 @@ def named_columns(given: object, option: str, frame: pl.DataFrame) -> tuple[str,
 
 
 def is_present(column: pl.Series) -> Bools:
-    return (column.fill_nan(None) if column.dtype.is_float() else column).is_not_null().to_numpy()
+    if column.dtype.is_float():
+        return ~np.isnan(column.to_numpy())
+    return column.is_not_null().to_numpy()
 
 
 def rows_text(rows: np.ndarray) -> str:

@@ -3,14 +3,15 @@
 import re
 
 import numpy as np
-import polars as pl
 
 from pcsepy.errors import PcseError, count
 from pcsepy.formula.coercion import quoted
 from pcsepy.formula.values import Labels
 
 # Numbers as people type them: 1.5, 1,5, 1,200.50, 12%, $3.
-_LOOKS_NUMERIC = r"^\s*[-+−]?[$€£]?(?:[0-9][0-9,]*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?\s*%?\s*$"
+_LOOKS_NUMERIC = re.compile(
+    r"[-+−]?[$€£]?(?:[0-9][0-9,]*(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?\s*%?"
+)
 _MEANS_MISSING = re.compile(r"(?i)\W*(?:n\W?[ad]|nan|null|missing)?\W*")
 _DIGIT = re.compile("[0-9]")
 # Fewer distinct whole numbers than this, beside some text, are taken for classes: 1, 2, 3, 4+.
@@ -24,7 +25,7 @@ def check_not_measurements(label: str, text: Labels) -> str | None:
     """
     if not any(map(_DIGIT.search, text.levels)):
         return None
-    numeric = pl.Series(text.levels, dtype=pl.String).str.contains(_LOOKS_NUMERIC).to_numpy()
+    numeric = np.array([bool(_LOOKS_NUMERIC.fullmatch(level.strip())) for level in text.levels])
     cells = np.bincount(text.codes, minlength=len(numeric))
     numbers = [level for level, yes in zip(text.levels, numeric, strict=True) if yes]
     odd = [level for level, yes in zip(text.levels, numeric, strict=True) if not yes]

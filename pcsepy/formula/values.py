@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from pcsepy.data.collation import collated
-from pcsepy.data.levels import encode, encode_numbers, level_text
+from pcsepy.data.levels import encode, encode_numbers, enum_codes, level_text
 from pcsepy.errors import PcseError
 from pcsepy.numerics.arrays import Bools, Floats, Ints
 
@@ -177,8 +177,7 @@ def from_column(column: pl.Series) -> Value:
         return Numbers(np.full(len(column), np.nan), "logical")
     if isinstance(dtype, pl.Enum):
         # Unused levels stay for now, since as.numeric() counts them.
-        codes = column.to_physical().cast(pl.Int64).fill_null(-1).to_numpy()
-        return Labels(codes, tuple(dtype.categories.to_list()))
+        return Labels(enum_codes(column), tuple(dtype.categories.to_list()))
     if isinstance(dtype, pl.String | pl.Categorical):
         codes, values = encode(column)
         return Labels(codes, tuple(values.to_list()), "text" if dtype == pl.String else "factor")

@@ -178,6 +178,6 @@ def _check_executor(executor: object, estimators: Mapping[str, Estimator]) -> No
         if context is not None and context.get_start_method() == "fork":
             warn(
                 "this pool forks its workers, and polars can hang in a forked process, as it does "
-                "when a formula has a text column. Make it with ProcessPoolExecutor(mp_context="
+                "when it filters or sorts a frame. Make it with ProcessPoolExecutor(mp_context="
                 'multiprocessing.get_context("spawn")).'
             )

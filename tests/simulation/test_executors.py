@@ -1,14 +1,15 @@
 """One seed gives one table, and one report of failures and warnings, wherever the work is done."""
 
 import multiprocessing
+import signal
 import warnings
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 
+import polars as pl
 import pytest
 
 from pcsepy import PcseError, PcseWarning, Scenario, datasets, lm, monte_carlo, xtpcse
-from pcsepy.simulation.monte_carlo import _check_executor
 
 SPAWN = multiprocessing.get_context("spawn")
 
@@ -62,10 +63,17 @@ def test_processes(serial):
 
 
 @pytest.mark.skipif("fork" not in multiprocessing.get_all_start_methods(), reason="needs fork")
-def test_a_forking_pool_gets_a_warning():
-    pool = ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("fork"))
+def test_a_forking_pool_gets_a_warning_and_fits_text_columns():
+    """A worker that hangs is ended by an alarm, which breaks the pool."""
+    data = (
+        datasets.load("grunfeld").with_columns(company=pl.format("c{}", "company")).sort("invest")
+    )
+    formula = "invest ~ lag(mvalue) + company"
+    study = partial(monte_carlo, xtpcse(formula, data, ("company", "year")), reps=20, seed=1)
+    estimators = {"a": partial(xtpcse, formula, subset="company != 'c3'")}
+    pool = ProcessPoolExecutor(1, multiprocessing.get_context("fork"), signal.alarm, (120,))
     with pool, pytest.warns(PcseWarning, match="spawn"):
-        _check_executor(pool, {})
+        assert study(estimators, executor=pool).equals(study(estimators))
 
 
 def test_a_mistake_cancels_the_chunks_that_are_waiting():
