@@ -78,7 +78,7 @@ WILD_TERMS = expressions(
     "+ - * / ^ : %% %in% == < & |",
 )
 WILD = formulas(one("y") | WILD_TERMS, WILD_TERMS)
-FORMULA_PIECES = [*"()~+-*:^|,.`'\"\\#$[{=\n\0é", "~.", "%%", "1e", "0x"]
+FORMULA_PIECES = [*"()~+-*:^|,.`'\"\\#$[{=\n\0é", "~.", "%%", "1e", "0x", "'\\q'", "a#b"]
 
 
 def check_sound(outcome):
@@ -99,10 +99,17 @@ def test_a_sensible_formula_mostly_gives_a_result(formula, call):
         set_aside("refused")
 
 
-@holds(200, formula=WILD | damaged(SENSIBLE | WILD, FORMULA_PIECES) | st.text(), call=one(*CALLS))
+@holds(150, formula=WILD | damaged(SENSIBLE | WILD, FORMULA_PIECES) | st.text(), call=one(*CALLS))
 def test_any_formula(formula, call):
     """Any string as a formula gives finite coefficients or a PcseError."""
     check_sound(attempt(CALLS[call], formula, DATA))
+
+
+@holds(10, formula=SENSIBLE, at=st.integers(0, 30))
+def test_any_stray_character_in_a_formula(formula, at):
+    """A sensible formula with one stray piece, whichever it is, gives a result or a PcseError."""
+    for piece in FORMULA_PIECES:
+        check_sound(attempt(pcsepy.lm, formula[:at] + piece + formula[at:], DATA))
 
 
 def from_file(text, call):

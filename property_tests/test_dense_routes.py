@@ -22,6 +22,7 @@ from property_tests.problems import (
     mixtures,
     one,
     problems,
+    some,
 )
 from property_tests.textbook import dummies, with_columns
 
@@ -83,6 +84,21 @@ def test_explosive_errors(problem, growth, growing_units):
     problem = problem.on(problem.data.with_columns(pl.col("y") + trend))
     textbook, fit = consult(problem, problem.fit)
     textbook.assert_matches(fit)
+
+
+@holds(
+    15,
+    problem=problems(
+        "xtgls",
+        merged(every(panels=one("correlated")), some(corr=one("ar1"))),
+        panels("balanced", units=(7, 12), periods=(4, 6)),
+    ),
+)
+def test_parks_with_more_units_than_periods(problem):
+    """A singular Σ̂ gets Stata's generalized inverse, with a note that the errors are not valid."""
+    textbook, fit = consult(problem, problem.fit)
+    textbook.assert_matches(fit)
+    assert any("singular" in note for note in fit.notes)
 
 
 @holds(10, problem=problems("pcse", data=panels("balanced", units=(4, 6), periods=(8, 12))))

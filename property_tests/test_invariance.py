@@ -2,6 +2,7 @@
 
 import numpy as np
 import polars as pl
+import pytest
 from hypothesis import strategies as st
 
 from property_tests.comparison import assert_close, consult, figures
@@ -58,12 +59,12 @@ def test_a_shift_of_the_periods(problem, shift, kind):
     textbook.assert_same(fit, other)
 
 
+@pytest.mark.parametrize("level", [0, 1000])
 @holds(
-    60,
+    30,
     problem=PROBLEMS,
-    factors=st.tuples(*[one(1.0, -1.0, 3.7, 1e-9, 1e9, -1e-30, 1e30)] * 3),
-    weight_factor=one(1.0, 1e-6, 1e6),
-    level=one(0, 1000),
+    factors=st.permutations([1e9, 1e-9, -3.7, 1.0, -1e-30, 1e30]),
+    weight_factor=one(1e-6, 1e6, 1.0),
 )
 def test_the_scale_of_any_column(problem, factors, weight_factor, level):
     """Rescaling y, a regressor or the weights rescales the estimates and does nothing else."""
