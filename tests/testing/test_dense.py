@@ -122,6 +122,7 @@ APART = series([1, 2, 4], time=[1, 3, 5], unit=[1, 1, 2])
         (lambda: dense.pcse(APART, "casewise"), "no period"),
         (lambda: dense.gls(APART, np.ones((3, 3))), "singular"),
         (lambda: dense.estimate_rho(APART), "adjacent"),
+        (lambda: dense.estimate_rho(series([1, 2]), residuals=np.array([1e-17, 1])), "by zero"),
         (lambda: dense.estimate_rho(APART, 2, rhotype="dw"), "only when it is 1"),
         (lambda: dense.transform(APART, [0.7, 0.7]), "not stationary"),
         (lambda: dense.transform(APART, [[0.1]] * 3), "for each unit"),

@@ -6,7 +6,7 @@ import numpy as np
 
 from pcsepy.errors import PcseError
 from pcsepy.testing.dense.autoregression import transform
-from pcsepy.testing.dense.regression import Estimate, invert, ols
+from pcsepy.testing.dense.regression import NEGLIGIBLE, Estimate, invert, ols
 from pcsepy.testing.dense.sample import Array, Sample, check_choice, lag_matrix, same_run
 
 
@@ -46,6 +46,8 @@ def from_residuals(
 ) -> Array:
     """A row of coefficients for each mask in `groups`: NaN without a run longer than `lag`."""
     B, usable = lag_matrix(sample), same_run(sample).sum(axis=1) > lag
+    # A row that has its own dummy leaves only rounding error, whose autocorrelation means nothing.
+    e = np.where(np.abs(e) > NEGLIGIBLE * np.abs(e).max(), e, 0)
     table = np.full((len(groups), lag), np.nan)
     for i, rows in enumerate(groups):
         if not usable[rows].any():
