@@ -175,7 +175,9 @@ def _auxiliary(
         notes.append("R ignores weights and random.method here, so its figure differs.")
     elif any(":" in label for label in sample.spec.term_labels):
         notes.append("R demeans only one factor of an interaction here, so its figure differs.")
-    elif names[0] == INTERCEPT and options["effect"] != "twoways" and np.ptp(columns[:, 0]) > 1e-12:
+    elif names[0] != INTERCEPT:
+        notes.append("R puts an intercept in the first regressor's place, so its figure differs.")
+    elif options["effect"] != "twoways" and np.ptp(columns[:, 0]) > 1e-12:
         notes.append(
             "as in R, the intercept is not quasi-demeaned, so in this unbalanced panel the result "
             f"changes when a constant is added to the response. With it quasi-demeaned, chisq = "
