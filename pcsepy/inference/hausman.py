@@ -174,9 +174,9 @@ def _auxiliary(
     elif sample.weights is not None or options["random_method"] != "swar":
         notes.append("R ignores weights and random.method here, so its figure differs.")
     elif any(":" in label for label in sample.spec.term_labels):
-        notes.append("R demeans only one factor of an interaction here, so its figure differs.")
+        notes.append("R's figure differs unless each interaction is a column of the data.")
     elif names[0] != INTERCEPT:
-        notes.append("R puts an intercept in the first regressor's place, so its figure differs.")
+        notes.append("without an intercept R runs another regression, so its figure differs.")
     elif options["effect"] != "twoways" and np.ptp(columns[:, 0]) > 1e-12:
         notes.append(
             "as in R, the intercept is not quasi-demeaned, so in this unbalanced panel the result "

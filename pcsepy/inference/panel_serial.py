@@ -12,6 +12,7 @@ from pcsepy.inference.calls import (
     match_choice,
     one_plm,
     panel_estimate,
+    plm_model,
 )
 from pcsepy.inference.coeftest import covariance_for
 from pcsepy.inference.panel_vcov import vcovHC
@@ -215,8 +216,13 @@ def _transformed_series(
             "within residuals are negatively correlated even when the errors are not, so this "
             "test needs many periods. pwartest and diagnose(fit) allow for that."
         )
-    if derived.aliased(regression):
+    if derived.aliased(regression) and not sample.absorbed:
         notes.append("aliased columns are left out, which R does not always do.")
+    two_way = plm_model(estimate) == "random" and estimate.options["effect"] == "twoways"
+    if two_way and not sample.panel_index.layout.balanced:
+        notes.append(
+            "for unbalanced two-way random effects R tests the untransformed rows instead."
+        )
     return refit(take_rows(columns, order), regression.kept_names, who)
 
 

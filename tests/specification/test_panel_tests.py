@@ -196,3 +196,20 @@ def test_a_mixture_prints_as_in_r(balanced):
 def test_bad_calls(balanced, call, message):
     with pytest.raises(PcseError, match=message):
         call(balanced)
+
+
+def test_auxiliary_hausman_treats_an_interaction_as_its_product(balanced):
+    product = balanced.with_columns(p=pl.col("x1") * pl.col("x2"))
+    found = phtest("y ~ x1 * x2", balanced, method="aux")
+    assert found.statistic == approx(phtest(f"{F} + p", product, method="aux").statistic)
+    assert "interaction" in found.notes[0]
+
+
+def test_unbalanced_two_way_random_effects_are_tested_on_the_gls_rows(unbalanced):
+    """The covariance has many roots, which share only the residuals' sum of squares."""
+    fit = plm(F, unbalanced, model="random", effect="twoways")
+    errors = dense.residuals(fit.response(transformed=True), fit.model_matrix(transformed=True))
+    assert errors @ errors == approx(dense.rss(*gls(unbalanced, F, "twoways")[:2]))
+    found = pdwtest(fit)
+    assert found.statistic == approx(np.sum(np.diff(errors) ** 2) / np.sum(errors**2))
+    assert "untransformed" in found.notes[-1]
