@@ -61,7 +61,7 @@ class Textbook:
             a, b, tolerance = first[name], second[name], self.tolerances[name]
             if name == "rho":
                 a, b = a.ravel(), b.ravel()
-            elif name != "Sigma":
+            else:
                 tolerance = tolerance[tuple(map(slice, a.shape))]
             assert_close(a, b, tolerance, name)
 

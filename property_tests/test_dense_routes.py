@@ -5,6 +5,7 @@ from unittest import mock
 import numpy as np
 import polars as pl
 import pytest
+from hypothesis import example
 from hypothesis import strategies as st
 
 from pcsepy.numerics import least_squares, panel_covariance
@@ -42,10 +43,13 @@ def watching(module, name):
 @pytest.mark.parametrize("estimator", ESTIMATORS)
 @holds(50, source=st.data())
 def test_every_estimator_equals_its_textbook_formula(estimator, source):
-    """Coefficients, covariance and rho are the dense ones, under any options and on any panel."""
+    """Coefficients, covariance, rho and Σ̂ are the dense ones, under any options, on any panel."""
     problem = source.draw(problems(estimator))
     textbook, fit = consult(problem, problem.fit)
     textbook.assert_matches(fit)
+    # pcse takes lm's weights as they are, and the dense sample scales them to mean 1.
+    if textbook.estimate.Sigma is not None and not (estimator == "pcse" and problem.weights):
+        assert_close(fit.Sigma, textbook.estimate.Sigma, textbook.tolerances["Sigma"], "Sigma")
 
     used = problem.data.select(pl.all_horizontal(pl.all().is_not_null())).to_series().to_numpy()
     if problem.weights:
@@ -99,6 +103,28 @@ def test_parks_with_more_units_than_periods(problem):
     textbook, fit = consult(problem, problem.fit)
     textbook.assert_matches(fit)
     assert any("singular" in note for note in fit.notes)
+
+
+@holds(
+    20,
+    problem=problems(
+        "panelAR",
+        merged(every(panelCorrMethod=one("parks"), rho_na_rm=ON), some(complete_case=ON)),
+    ),
+)
+@example(
+    problem=Problem(
+        "panelAR",
+        pl.DataFrame(
+            {"unit": [1, 1, 1, 2], "time": [1, 2, 3, 4], "y": [3, 0, 9, 5], "x1": [-3, 0, 8, -2]}
+        ),
+        {"autoCorr": "none", "panelCorrMethod": "parks", "complete_case": True},
+    )
+)
+def test_parks_on_an_unbalanced_panel(problem):
+    """Each period's block of Σ̂ is inverted, positive definite or not, given enough periods."""
+    textbook, fit = consult(problem, problem.fit)
+    textbook.assert_matches(fit)
 
 
 @holds(10, problem=problems("pcse", data=panels("balanced", units=(4, 6), periods=(8, 12))))

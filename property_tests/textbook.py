@@ -135,6 +135,14 @@ def xtgls(
     return after_rho(sample, corr, "rows", estimator, nmk, rhotype=rhotype, kappa=slopes)
 
 
+def parks(rows, form, nmk=False):
+    """Unlike xtgls, panelAR takes no generalized inverse when Σ̂ rests on too few periods."""
+    N, present = len(set(rows.unit)), np.unique(rows.time, return_counts=True)[1]
+    if (np.sum(present == N) if form == "casewise" else len(present)) < N:
+        raise PcseError("parks needs as many periods as units.")
+    return dense.fgls(rows, form, nmk=nmk)
+
+
 def panelAR(
     sample,
     autoCorr="ar1",
@@ -149,15 +157,13 @@ def panelAR(
 ):
     ranked = replace(sample, time=np.unique(sample.time, return_inverse=True)[1])
     sample = renumbered(sample) if seq_times else ranked
-    if panelCorrMethod == "parks" and len(set(sample.time)) < len(set(sample.unit)):
-        raise PcseError("parks needs as many periods as units.")
     paired = all((np.diff(t) == 1).any() for t in times_by_unit(sample))
     if autoCorr != "none" and not paired and not rho_na_rm:
         raise PcseError("a unit has no rho of its own.")
     form = {"none": "independent", "phet": "hetonly", "pwls": "hetonly"}.get(
         panelCorrMethod, selection(not complete_case)
     )
-    estimator = dense.fgls if panelCorrMethod in ("pwls", "parks") else dense.pcse
+    estimator = {"pwls": dense.fgls, "parks": parks}.get(panelCorrMethod, dense.pcse)
     return after_rho(
         sample,
         autoCorr,
