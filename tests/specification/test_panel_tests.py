@@ -209,7 +209,8 @@ def test_unbalanced_two_way_random_effects_are_tested_on_the_gls_rows(unbalanced
     """The covariance has many roots, which share only the residuals' sum of squares."""
     fit = plm(F, unbalanced, model="random", effect="twoways")
     errors = dense.residuals(fit.response(transformed=True), fit.model_matrix(transformed=True))
-    assert errors @ errors == approx(dense.rss(*gls(unbalanced, F, "twoways")[:2]))
+    variance = fit.stored["sigma2"]["idios"]
+    assert errors @ errors / variance == approx(dense.rss(*gls(unbalanced, F, "twoways")[:2]))
     found = pdwtest(fit)
     assert found.statistic == approx(np.sum(np.diff(errors) ** 2) / np.sum(errors**2))
     assert "untransformed" in found.notes[-1]
