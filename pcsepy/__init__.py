@@ -4,7 +4,60 @@ Names load when they are first used, so that importing the package costs almost 
 """
 
 import importlib
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from pcsepy import datasets as datasets
+    from pcsepy.data.panel import Panel as Panel
+    from pcsepy.data.read import read as read
+    from pcsepy.errors import PcseError as PcseError
+    from pcsepy.errors import PcseWarning as PcseWarning
+    from pcsepy.estimators.franzese import franzese as franzese
+    from pcsepy.estimators.lm import lm as lm
+    from pcsepy.estimators.panel_ar import panelAR as panelAR
+    from pcsepy.estimators.pdata_frame import pdata_frame as pdata_frame
+    from pcsepy.estimators.pggls import pggls as pggls
+    from pcsepy.estimators.plm import plm as plm
+    from pcsepy.estimators.prais import prais as prais
+    from pcsepy.estimators.prais import praisk as praisk
+    from pcsepy.estimators.prais_winsten import prais_winsten as prais_winsten
+    from pcsepy.estimators.xtgls import xtgls as xtgls
+    from pcsepy.estimators.xtpcse import xtpcse as xtpcse
+    from pcsepy.estimators.xtpraisk import xtpraisk as xtpraisk
+    from pcsepy.inference.coeftest import coeftest as coeftest
+    from pcsepy.inference.cross_dependence import pcdtest as pcdtest
+    from pcsepy.inference.diagnose import diagnose as diagnose
+    from pcsepy.inference.effects import fixef as fixef
+    from pcsepy.inference.effects import ranef as ranef
+    from pcsepy.inference.effects_tests import pFtest as pFtest
+    from pcsepy.inference.effects_tests import phtest as phtest
+    from pcsepy.inference.effects_tests import plmtest as plmtest
+    from pcsepy.inference.effects_tests import pooltest as pooltest
+    from pcsepy.inference.heteroskedasticity import bptest as bptest
+    from pcsepy.inference.heteroskedasticity import white_test as white_test
+    from pcsepy.inference.linear_hypothesis import linearHypothesis as linearHypothesis
+    from pcsepy.inference.panel_serial import pbgtest as pbgtest
+    from pcsepy.inference.panel_serial import pdwtest as pdwtest
+    from pcsepy.inference.panel_serial import pwartest as pwartest
+    from pcsepy.inference.panel_serial import pwfdtest as pwfdtest
+    from pcsepy.inference.panel_vcov import vcovBK as vcovBK
+    from pcsepy.inference.panel_vcov import vcovDC as vcovDC
+    from pcsepy.inference.panel_vcov import vcovNW as vcovNW
+    from pcsepy.inference.panel_vcov import vcovSCC as vcovSCC
+    from pcsepy.inference.pcse import pcse as pcse
+    from pcsepy.inference.pcse import vcovPC as vcovPC
+    from pcsepy.inference.pdim import pdim as pdim
+    from pcsepy.inference.serial import Box_test as Box_test
+    from pcsepy.inference.serial import bgtest as bgtest
+    from pcsepy.inference.serial import dwtest as dwtest
+    from pcsepy.inference.vcov import vcovCL as vcovCL
+    from pcsepy.inference.vcov import vcovHC as vcovHC
+    from pcsepy.results.fit import Fit as Fit
+    from pcsepy.results.hypothesis_test import HypothesisTest as HypothesisTest
+    from pcsepy.results.named_array import NamedArray as NamedArray
+    from pcsepy.results.tables import etable as etable
+    from pcsepy.simulation.monte_carlo import monte_carlo as monte_carlo
+    from pcsepy.simulation.scenario import Scenario as Scenario
 
 __version__ = "0.1.0"
 

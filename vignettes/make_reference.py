@@ -10,7 +10,8 @@ import pcsepy.testing
 
 HEAD = """# Reference
 
-Made from the docstrings by `python vignettes/make_reference.py`. `help(name)` shows the same, with an example."""
+Made from the docstrings by `python vignettes/make_reference.py`.
+`help(name)` shows the same, with an example."""
 
 
 def signature(name, target):
@@ -67,7 +68,10 @@ def section(name, target):
 
 def public():
     """Every documented name, with what it stands for."""
-    waiting = [(name, getattr(pcsepy, name)) for name in [*sorted(pcsepy.__all__, key=str.lower), "testing"]]
+    waiting = [
+        (name, getattr(pcsepy, name))
+        for name in [*sorted(pcsepy.__all__, key=str.lower), "testing"]
+    ]
     while waiting:
         name, target = waiting.pop(0)
         if inspect.ismodule(target):

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import polars as pl
 
+from pcsepy.arguments import front_door
 from pcsepy.data.formats.options import Options
 from pcsepy.errors import PcseError, did_you_mean, listing
 
@@ -30,6 +31,7 @@ _EXTENSIONS = {
 }
 
 
+@front_door
 def read(
     path: str | os.PathLike[str],
     *,

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from pcsepy.arguments import choose
 from pcsepy.data.levels import encode
 from pcsepy.errors import PcseError, count, listing
-from pcsepy.estimators.options import Notes, choose
+from pcsepy.estimators.notes import Notes
 from pcsepy.estimators.selection import named_columns, rows_text
 from pcsepy.numerics.arrays import Floats, Ints
 from pcsepy.numerics.panel_covariance import Form, disjoint_units, panel_meat

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pcsepy.errors import PcseError, count, listing
-from pcsepy.estimators.options import Notes
+from pcsepy.estimators.notes import Notes
 from pcsepy.numerics import variance_components as moments
 from pcsepy.numerics.arrays import Bools, Floats
 from pcsepy.numerics.least_squares import ALIAS_TOLERANCE, column_lengths

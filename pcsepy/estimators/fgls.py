@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from pcsepy.errors import PcseError
-from pcsepy.estimators.options import Notes
+from pcsepy.estimators.notes import Notes
 from pcsepy.numerics.arrays import Floats
 from pcsepy.numerics.gls import Gls, gls
 from pcsepy.numerics.panel_covariance import Form, unit_variances

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pcsepy.errors import listing
-from pcsepy.estimators.options import Notes
+from pcsepy.estimators.notes import Notes
 from pcsepy.results import derived
 from pcsepy.results.estimate import Estimate
 from pcsepy.results.fit import Fit

@@ -6,11 +6,12 @@ from functools import partial
 
 import numpy as np
 
+from pcsepy.arguments import front_door
 from pcsepy.data.panel import IndexNames, Source, open_panel
 from pcsepy.errors import PcseError
 from pcsepy.estimators.covariances import panel_corrected
 from pcsepy.estimators.finish import finish
-from pcsepy.estimators.options import Notes, front_door
+from pcsepy.estimators.notes import Notes
 from pcsepy.estimators.prepare import prepare
 from pcsepy.estimators.regress import from_squares, r_squared, regress
 from pcsepy.estimators.variance_model import VarianceModel, fit_variances

@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
+from pcsepy.arguments import front_door
 from pcsepy.data.panel import open_table
 from pcsepy.estimators.covariances import stata_variance
 from pcsepy.estimators.finish import finish
-from pcsepy.estimators.options import Notes, front_door
+from pcsepy.estimators.notes import Notes
 from pcsepy.estimators.prepare import prepare
 from pcsepy.estimators.regress import from_squares, normal_likelihood, regress, sample_r_squared
 from pcsepy.results import derived

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from pcsepy.arguments import choose, front_door
 from pcsepy.data.index import Index
 from pcsepy.data.panel import open_panel
 from pcsepy.errors import PcseError, listing
@@ -12,7 +13,7 @@ from pcsepy.estimators.covariances import PANELS, check_selection, panel_correct
 from pcsepy.estimators.fgls import gls_step, remark_on_parks
 from pcsepy.estimators.finish import finish
 from pcsepy.estimators.lm import r_list
-from pcsepy.estimators.options import Notes, choose, front_door
+from pcsepy.estimators.notes import Notes
 from pcsepy.estimators.prepare import prepare
 from pcsepy.estimators.regress import regress, sample_r_squared
 from pcsepy.estimators.stata import count_covariances

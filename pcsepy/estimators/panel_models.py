@@ -8,7 +8,7 @@ import numpy as np
 
 from pcsepy.errors import PcseError, count
 from pcsepy.estimators.error_components import Components
-from pcsepy.estimators.options import Notes
+from pcsepy.estimators.notes import Notes
 from pcsepy.estimators.regress import solve
 from pcsepy.numerics import panel_transforms as transforms
 from pcsepy.numerics.arrays import Floats, Ints

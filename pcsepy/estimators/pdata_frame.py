@@ -1,8 +1,8 @@
 """plm's pdata.frame, and Stata's xtset."""
 
+from pcsepy.arguments import front_door
 from pcsepy.data.panel import IndexNames, Panel, open_panel
 from pcsepy.errors import count, listing, warn
-from pcsepy.estimators.options import front_door
 
 
 @front_door

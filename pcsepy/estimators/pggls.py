@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from pcsepy.arguments import choose, front_door
 from pcsepy.data.levels import level_text
 from pcsepy.data.panel import IndexNames
 from pcsepy.errors import PcseError, count
 from pcsepy.estimators.finish import finish
 from pcsepy.estimators.lm import r_list
-from pcsepy.estimators.options import Notes, choose, front_door
+from pcsepy.estimators.notes import Notes
 from pcsepy.estimators.panel_models import effect_factors
 from pcsepy.estimators.plm import fit_sample, panel_sample
 from pcsepy.numerics.arrays import Floats

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from pcsepy.arguments import choose, front_door
 from pcsepy.data.frames import as_frame
 from pcsepy.data.index import column_of
 from pcsepy.data.panel import IndexNames, Panel, Source, open_panel
@@ -11,7 +12,7 @@ from pcsepy.errors import PcseError
 from pcsepy.estimators import panel_models, plm_report
 from pcsepy.estimators.error_components import METHODS, checked_dfcor, error_components
 from pcsepy.estimators.finish import finish
-from pcsepy.estimators.options import Notes, choose, front_door
+from pcsepy.estimators.notes import Notes
 from pcsepy.estimators.panel_models import EFFECTS
 from pcsepy.estimators.prepare import prepare
 from pcsepy.results.estimate import Estimate, Reported, Sample

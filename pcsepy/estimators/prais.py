@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from pcsepy.arguments import choose, front_door, non_negative, whole_number
 from pcsepy.data.panel import IndexNames, open_panel
 from pcsepy.estimators import ar_report, serial, stata
 from pcsepy.estimators.covariances import choose_vce, stata_variance
 from pcsepy.estimators.finish import finish
-from pcsepy.estimators.options import Notes, choose, front_door, non_negative, whole_number
+from pcsepy.estimators.notes import Notes
 from pcsepy.estimators.prepare import prepare
 from pcsepy.estimators.regress import normal_likelihood, regress, sample_r_squared
 from pcsepy.estimators.selection import Columns

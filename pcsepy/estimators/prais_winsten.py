@@ -1,12 +1,13 @@
 """prais_winsten, of R's prais."""
 
+from pcsepy.arguments import choose, front_door, non_negative, whole_number
 from pcsepy.data.panel import IndexNames, open_panel
 from pcsepy.errors import count
 from pcsepy.estimators import ar_report, serial
 from pcsepy.estimators.covariances import stata_variance
 from pcsepy.estimators.finish import finish
 from pcsepy.estimators.lm import r_list
-from pcsepy.estimators.options import Notes, choose, front_door, non_negative, whole_number
+from pcsepy.estimators.notes import Notes
 from pcsepy.estimators.prepare import prepare
 from pcsepy.estimators.regress import regress, sample_r_squared
 from pcsepy.numerics.arrays import Floats

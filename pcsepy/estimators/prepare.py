@@ -9,7 +9,7 @@ from pcsepy.data.index import Index
 from pcsepy.data.levels import encode
 from pcsepy.data.panel import Source
 from pcsepy.errors import PcseError, count, listing
-from pcsepy.estimators.options import Notes
+from pcsepy.estimators.notes import Notes
 from pcsepy.estimators.selection import is_present, rows_text, subset_mask, weight_values
 from pcsepy.formula.design import build_design
 from pcsepy.numerics.arrays import Bools, Floats, Ints

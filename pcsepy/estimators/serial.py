@@ -8,7 +8,7 @@ import numpy as np
 
 from pcsepy.data.index import Index
 from pcsepy.errors import PcseError, count
-from pcsepy.estimators.options import Notes
+from pcsepy.estimators.notes import Notes
 from pcsepy.estimators.regress import Transform, regress
 from pcsepy.numerics import prais_winsten
 from pcsepy.numerics.arrays import Floats, Ints

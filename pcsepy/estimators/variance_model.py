@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pcsepy.errors import PcseError, count
-from pcsepy.estimators.options import Notes
+from pcsepy.estimators.notes import Notes
 from pcsepy.numerics.arrays import Floats
 from pcsepy.numerics.autoregression import durbin_watson
 from pcsepy.numerics.distributions import f_tail

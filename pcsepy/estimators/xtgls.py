@@ -5,13 +5,14 @@ from functools import partial
 
 import numpy as np
 
+from pcsepy.arguments import choose, front_door, non_negative, whole_number
 from pcsepy.data.index import Index
 from pcsepy.data.panel import IndexNames, open_panel
 from pcsepy.errors import PcseError, count
 from pcsepy.estimators import serial, stata
 from pcsepy.estimators.fgls import gls_step, remark_on_parks
 from pcsepy.estimators.finish import finish
-from pcsepy.estimators.options import Notes, choose, front_door, non_negative, whole_number
+from pcsepy.estimators.notes import Notes
 from pcsepy.estimators.prepare import prepare
 from pcsepy.estimators.regress import regress
 from pcsepy.numerics.arrays import Floats

@@ -2,12 +2,13 @@
 
 from functools import partial
 
+from pcsepy.arguments import choose, front_door
 from pcsepy.data.panel import IndexNames, open_panel
 from pcsepy.errors import PcseError
 from pcsepy.estimators import serial, stata
 from pcsepy.estimators.covariances import PANELS, panel_corrected
 from pcsepy.estimators.finish import finish
-from pcsepy.estimators.options import Notes, choose, front_door
+from pcsepy.estimators.notes import Notes
 from pcsepy.estimators.prepare import prepare
 from pcsepy.estimators.regress import regress, sample_r_squared
 from pcsepy.estimators.selection import Columns, named_columns

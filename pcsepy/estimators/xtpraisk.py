@@ -5,11 +5,12 @@ from functools import partial
 
 import numpy as np
 
+from pcsepy.arguments import front_door, whole_number
 from pcsepy.data.panel import IndexNames, open_panel
 from pcsepy.estimators import ar_report, serial
 from pcsepy.estimators.covariances import choose_vce, panel_corrected, stata_variance
 from pcsepy.estimators.finish import finish
-from pcsepy.estimators.options import Notes, front_door, whole_number
+from pcsepy.estimators.notes import Notes
 from pcsepy.estimators.prepare import prepare
 from pcsepy.estimators.regress import regress, sample_r_squared
 from pcsepy.estimators.selection import Columns, named_columns

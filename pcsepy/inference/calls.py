@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from pcsepy.arguments import CallError, choose
 from pcsepy.data.index import Index
 from pcsepy.errors import PcseError, listing
-from pcsepy.estimators.options import CallError, Notes, choose
+from pcsepy.estimators.notes import Notes
 from pcsepy.estimators.plm import fit_sample, plm
 from pcsepy.numerics.arrays import Floats
 from pcsepy.results.estimate import Estimate, Sample

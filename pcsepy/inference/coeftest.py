@@ -7,9 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from pcsepy.arguments import front_door
 from pcsepy.errors import PcseError, listing
 from pcsepy.estimators.finish import with_checked_variances
-from pcsepy.estimators.options import Notes, front_door
+from pcsepy.estimators.notes import Notes
 from pcsepy.numerics.arrays import Floats
 from pcsepy.results.estimate import CovarianceNote, Estimate, Thunks
 from pcsepy.results.fit import Fit, estimate_of

@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pcsepy.arguments import front_door
 from pcsepy.data.index import Index
 from pcsepy.errors import PcseError, count
-from pcsepy.estimators.options import Notes, front_door
+from pcsepy.estimators.notes import Notes
 from pcsepy.inference.calls import (
     describe,
     fit_plm,

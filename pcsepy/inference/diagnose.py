@@ -7,8 +7,9 @@ from typing import Any
 
 import polars as pl
 
+from pcsepy.arguments import front_door
 from pcsepy.errors import count
-from pcsepy.estimators.options import Notes, front_door
+from pcsepy.estimators.notes import Notes
 from pcsepy.inference.calls import panel_estimate
 from pcsepy.inference.panel_errors import PanelErrors, panel_errors
 from pcsepy.inference.suggestion import Faults, suggest, wrapped

@@ -3,10 +3,11 @@
 import numpy as np
 import polars as pl
 
+from pcsepy.arguments import choose, front_door
 from pcsepy.data.levels import level_text
 from pcsepy.errors import PcseError
 from pcsepy.estimators.error_components import Components, plain_two_way
-from pcsepy.estimators.options import Notes, choose, front_door
+from pcsepy.estimators.notes import Notes
 from pcsepy.estimators.panel_models import EFFECTS
 from pcsepy.inference.coeftest import covariance_for
 from pcsepy.inference.panel_rows import periods_out_of_order

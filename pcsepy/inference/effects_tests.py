@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from pcsepy.arguments import CallError, front_door
 from pcsepy.errors import PcseError, listing
-from pcsepy.estimators.options import CallError, Notes, front_door
+from pcsepy.estimators.notes import Notes
 from pcsepy.estimators.panel_models import EFFECTS, effect_factors
 from pcsepy.estimators.regress import regress
 from pcsepy.inference.calls import (

@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from pcsepy.arguments import CallError, front_door
 from pcsepy.errors import PcseError, listing
-from pcsepy.estimators.options import CallError, Notes, front_door
+from pcsepy.estimators.notes import Notes
 from pcsepy.estimators.plm import plm
 from pcsepy.inference.calls import (
     auxiliary_fit,

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from pcsepy.arguments import front_door
 from pcsepy.data.panel import open_table
 from pcsepy.errors import PcseError, count
-from pcsepy.estimators.options import Notes, front_door
+from pcsepy.estimators.notes import Notes
 from pcsepy.formula.design import build_design
 from pcsepy.formula.limits import check_size
 from pcsepy.inference.series import linear_estimate, refit

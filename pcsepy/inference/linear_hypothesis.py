@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from pcsepy.arguments import CallError, front_door, non_negative
 from pcsepy.errors import PcseError, count, listing
-from pcsepy.estimators.options import CallError, Notes, front_door, non_negative
+from pcsepy.estimators.notes import Notes
 from pcsepy.inference.calls import match_choice, require_residuals
 from pcsepy.inference.coeftest import covariance_for
 from pcsepy.inference.restrictions import read_restriction, write_restriction

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pcsepy.arguments import choose
 from pcsepy.data.index import Index
 from pcsepy.errors import PcseError
 from pcsepy.estimators.covariances import check_clusters
-from pcsepy.estimators.options import Notes, choose
+from pcsepy.estimators.notes import Notes
 from pcsepy.inference.robust import as_covariance, scaled_residuals
 from pcsepy.inference.transformed import sandwich_estimate, take_rows
 from pcsepy.numerics.arrays import Floats

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from pcsepy.arguments import front_door
 from pcsepy.errors import PcseError, count
-from pcsepy.estimators.options import Notes, front_door
+from pcsepy.estimators.notes import Notes
 from pcsepy.inference.calls import (
     auxiliary_fit,
     formula_method,

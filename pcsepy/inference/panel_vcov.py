@@ -7,8 +7,8 @@ from functools import partial
 
 import numpy as np
 
+from pcsepy.arguments import choose, front_door, whole_number
 from pcsepy.errors import PcseError
-from pcsepy.estimators.options import choose, front_door, whole_number
 from pcsepy.inference.panel_rows import PanelRows, panel_rows, periods_out_of_order
 from pcsepy.numerics.arrays import Floats
 from pcsepy.numerics.panel_covariance import panel_meat

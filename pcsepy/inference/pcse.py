@@ -5,13 +5,14 @@ from functools import partial
 
 import numpy as np
 
+from pcsepy.arguments import front_door
 from pcsepy.data.index import Index
 from pcsepy.data.panel import Source
 from pcsepy.errors import PcseError, listing, warn
 from pcsepy.estimators.covariances import Variance, panel_corrected
 from pcsepy.estimators.finish import finish, variance_doubts
 from pcsepy.estimators.lm import least_squares_estimate
-from pcsepy.estimators.options import Notes, front_door
+from pcsepy.estimators.notes import Notes
 from pcsepy.estimators.prepare import prepare
 from pcsepy.estimators.selection import rows_text
 from pcsepy.inference.coeftest import with_covariance

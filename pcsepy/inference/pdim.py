@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from pcsepy.arguments import front_door
 from pcsepy.data.levels import level_text
 from pcsepy.data.panel import IndexNames
 from pcsepy.errors import PcseError
-from pcsepy.estimators.options import front_door
 from pcsepy.estimators.plm import open_plm_panel
 from pcsepy.results.fit import Fit
 from pcsepy.results.named_array import NamedArray

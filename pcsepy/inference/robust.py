@@ -7,7 +7,7 @@ import numpy as np
 from pcsepy.errors import PcseError, warn
 from pcsepy.estimators.covariances import unexplained
 from pcsepy.estimators.finish import variance_doubts
-from pcsepy.estimators.options import Notes
+from pcsepy.estimators.notes import Notes
 from pcsepy.numerics.arrays import Floats
 from pcsepy.numerics.sandwich import leverage_power
 from pcsepy.results.estimate import Estimate, Regression

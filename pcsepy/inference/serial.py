@@ -6,9 +6,10 @@ import numbers
 import numpy as np
 import polars as pl
 
+from pcsepy.arguments import front_door, non_negative, whole_number
 from pcsepy.data.frames import as_series
 from pcsepy.errors import PcseError, count
-from pcsepy.estimators.options import Notes, front_door, non_negative, whole_number
+from pcsepy.estimators.notes import Notes
 from pcsepy.inference.calls import match_choice, require_residuals
 from pcsepy.inference.series import (
     least_squares_series,

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from pcsepy.arguments import CallError
 from pcsepy.data.levels import encode
 from pcsepy.errors import PcseError, count, listing
 from pcsepy.estimators.lm import lm
-from pcsepy.estimators.options import CallError, Notes
+from pcsepy.estimators.notes import Notes
 from pcsepy.estimators.regress import solve
 from pcsepy.estimators.selection import named_columns
 from pcsepy.inference.calls import describe, plm_model, require_residuals

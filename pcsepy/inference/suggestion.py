@@ -9,7 +9,7 @@ import numpy as np
 
 from pcsepy.errors import PcseError, PcseWarning, listing
 from pcsepy.estimators import serial
-from pcsepy.estimators.options import Notes
+from pcsepy.estimators.notes import Notes
 from pcsepy.formula.design import build_design
 from pcsepy.inference.calls import plm_model
 from pcsepy.inference.panel_errors import PanelErrors

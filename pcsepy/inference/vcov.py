@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from pcsepy.arguments import choose, front_door
 from pcsepy.errors import PcseError, count, listing
 from pcsepy.estimators.covariances import check_clusters
-from pcsepy.estimators.options import Notes, choose, front_door
+from pcsepy.estimators.notes import Notes
 from pcsepy.inference import panel_vcov, white
 from pcsepy.inference.clusters import cluster_codes
 from pcsepy.inference.robust import as_covariance, lm_weights, require_leverage, scaled_residuals

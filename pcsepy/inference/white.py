@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from pcsepy.arguments import choose, front_door
 from pcsepy.errors import PcseError
-from pcsepy.estimators.options import Notes, choose, front_door
+from pcsepy.estimators.notes import Notes
 from pcsepy.inference.robust import as_covariance, lm_weights, require_leverage, scaled_residuals
 from pcsepy.inference.transformed import sandwich_estimate
 from pcsepy.numerics import sandwich as parts

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from pcsepy.arguments import front_door
 from pcsepy.errors import PcseError, did_you_mean, listing
 from pcsepy.results.fit import Fit, estimate_of
 from pcsepy.results.grid import LAYOUTS, Grid, Numeral, Row
@@ -25,6 +26,7 @@ class _Coefficient(NamedTuple):
     position: int
 
 
+@front_door
 def etable(
     models: Fit | Sequence[Fit] | Mapping[str, Fit],
     type: str = "text",

@@ -9,8 +9,8 @@ from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
 import polars as pl
 from tqdm.auto import tqdm
 
+from pcsepy.arguments import front_door, whole_number
 from pcsepy.errors import PcseError, warn
-from pcsepy.estimators.options import front_door, whole_number
 from pcsepy.results.fit import Fit, checked_level
 from pcsepy.simulation.draws import Draws, Seed, block_size, generator
 from pcsepy.simulation.from_fit import FitDraws

@@ -12,10 +12,10 @@ from typing import Any, TypeVar
 import numpy as np
 import polars as pl
 
+from pcsepy.arguments import front_door, whole_number
 from pcsepy.data.index import Index, build_index
 from pcsepy.data.panel import Panel
 from pcsepy.errors import PcseError
-from pcsepy.estimators.options import front_door, whole_number
 from pcsepy.numerics.arrays import Bools
 from pcsepy.numerics.layout import Layout, compact
 from pcsepy.numerics.prais_winsten import largest_modulus

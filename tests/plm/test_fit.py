@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from pcsepy import PcseError, PcseWarning, coeftest, lm, pdata_frame, pggls, plm
-from pcsepy.estimators.options import Notes
+from pcsepy.estimators.notes import Notes
 from pcsepy.estimators.plm import fit_sample
 
 pytestmark = pytest.mark.filterwarnings("ignore::pcsepy.PcseWarning")

@@ -8,8 +8,7 @@ from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
-from pcsepy.errors import PcseError, did_you_mean, listing, warn
-from pcsepy.results.estimate import CovarianceNote
+from pcsepy.errors import PcseError, did_you_mean, listing
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -28,17 +27,6 @@ _ELSEWHERE = {
 
 class CallError(PcseError, TypeError):
     """Also a TypeError, as a call that does not fit a signature is elsewhere in Python."""
-
-
-class Notes(list[str]):
-    """What was bounded, dropped or assumed, as it is collected during a fit."""
-
-    def warn(self, message: str) -> None:
-        self.append(message)
-        warn(str(message))
-
-    def about_covariance(self, message: str, warning: bool = False) -> None:
-        (self.warn if warning else self.append)(CovarianceNote(message))
 
 
 def front_door(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
