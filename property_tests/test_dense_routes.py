@@ -127,6 +127,24 @@ def test_parks_on_an_unbalanced_panel(problem):
     textbook.assert_matches(fit)
 
 
+@holds(
+    10, problem=problems("prais", every(vce=one("hc2", "hc3"), twostep=ON), panels(units=(1, 2)))
+)
+@example(
+    problem=Problem(
+        "prais",
+        pl.DataFrame(
+            {"unit": 1, "time": [1, 3, 4], "y": [1.47, 0.95, -0.41], "x1": [-0.3, -1.56, -1.47]}
+        ),
+        {"rhotype": "freg", "vce": "hc2", "twostep": True},
+    )
+)
+def test_high_leverage(problem):
+    """HC2 and HC3 on short series lose no more digits than the subtraction 1 − h must."""
+    textbook, fit = consult(problem, problem.fit)
+    textbook.assert_matches(fit)
+
+
 @holds(10, problem=problems("pcse", data=panels("balanced", units=(4, 6), periods=(8, 12))))
 def test_well_conditioned_columns_take_the_cross_product_route(problem):
     """Least squares by X'X, which ordinary data select, gives the dense result."""

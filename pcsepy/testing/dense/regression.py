@@ -26,8 +26,8 @@ class Estimate:
     rho : ndarray or None
         The AR coefficients, from `prais`.
     condition : float
-        The condition number of the error covariance that GLS inverted, and otherwise 1.
-        Rounding errors grow by that factor.
+        The factor by which the formula itself magnifies rounding error: the condition number of
+        the covariance that GLS inverts, 1 / (1 − the largest leverage) for HC2 and HC3, or 1.
 
     Examples
     --------
@@ -96,7 +96,7 @@ def ols(sample: Sample, vce: str = "ols") -> Estimate:
     n, k = sample.X.shape
     Q, R_inverse = factor(sample.X)
     b = R_inverse @ Q.T @ sample.y
-    e = sample.y - sample.X @ b
+    e, condition = sample.y - sample.X @ b, 1.0
     if vce == "ols":
         omega = e @ e / (n - k) * np.eye(n)
     elif vce == "robust":
@@ -112,7 +112,8 @@ def ols(sample: Sample, vce: str = "ols") -> Estimate:
         if leverage.max() > 1 - NEGLIGIBLE:
             raise PcseError(f"a row has leverage 1, so {vce} is not defined.")
         omega = np.diag(e**2 / (1 - leverage) ** (1 if vce == "hc2" else 2))
-    return Estimate(b, sandwich(sample.X, omega), e)
+        condition = float(1 / (1 - leverage.max()))
+    return Estimate(b, sandwich(sample.X, omega), e, condition=condition)
 
 
 def gls(sample: Sample, omega: Array) -> Estimate:
