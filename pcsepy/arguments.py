@@ -21,6 +21,8 @@ _ELSEWHERE = {
     "casewise": "Casewise selection is pairwise=False.",
     "na_action": "Rows with a missing value are always left out, and counted.",
     "offset": "Write offset(...) in the formula.",
+    "index": "Pass pdata_frame(data, index) as data.",
+    "interval": "Pass se_fit=True, and build the interval from the standard errors.",
     "delta": "Pass pdata_frame(data, index, delta=...) as data.",
 }
 
@@ -32,25 +34,32 @@ class CallError(PcseError, TypeError):
 def front_door(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """Turn an unknown option, or a switch that is not True or False, into a PcseError."""
     who = function.__name__
-    parameters = inspect.signature(function).parameters
+    found = inspect.signature(function).parameters.values()
+    parameters = {p.name: p for p in found if p.kind is not p.VAR_KEYWORD}
+    takes_any = len(parameters) < len(found)
     positional = [name for name, p in parameters.items() if p.kind is not p.KEYWORD_ONLY]
     switches = {name for name, p in parameters.items() if isinstance(p.default, bool)}
     required = [name for name, p in parameters.items() if p.default is p.empty]
+    offered = [name for name in parameters if name != "self"]
 
     @functools.wraps(function)
     def checked(*args: Arguments.args, **options: Arguments.kwargs) -> Result:
         if len(args) > len(positional):
-            raise CallError(
-                f"{who} takes only {listing(positional)} by position. Name the other options."
-            )
+            by_position = listing(name for name in positional if name in offered)
+            raise CallError(f"{who} takes only {by_position} by position. Name the other options.")
         given = dict(zip(positional, args, strict=False)) | options
+        if len(given) < len(args) + len(options):
+            twice = listing(name for name in positional[: len(args)] if name in options)
+            raise CallError(f"{who} got {twice} both by position and by name. Give it once.")
         for name, value in given.items():
-            if name not in parameters:
-                raise CallError(_unknown_option(who, name, parameters))
+            if name not in parameters and not takes_any:
+                raise CallError(_unknown_option(who, name, offered))
             if name in switches and not _is_switch(value):
                 raise PcseError(f"{name} must be True or False, not {value!r}.")
         if absent := [name for name in required if name not in given]:
             raise CallError(f"{who} needs {listing(absent)}.")
+        if not isinstance(given.get("formula", ""), str) and isinstance(given.get("data"), str):
+            raise CallError(f"{who} takes the formula first, as text, and then the data.")
         return function(*args, **options)
 
     return checked

@@ -37,7 +37,7 @@ def entries(text):
     for entry in re.split(r"\n(?=\S)", text.strip()):
         head, _, body = entry.partition("\n")
         name, _, kind = head.partition(" : ")
-        words = " ".join(body.replace("``", "`").split())
+        words = " ".join(body.replace("``", "`").split()).replace(" - `", "\n  - `")
         lines.append(f"- `{name}`{f' ({kind})' if kind else ''}{f': {words}' if words else ''}")
     return "\n".join(lines)
 
@@ -48,7 +48,7 @@ def describe(target):
     for title, text in zip(rest[::2], rest[1::2], strict=True):
         if title == "Parameters":
             yield entries(text)
-        elif title in ("Returns", "Attributes"):
+        elif title in ("Returns", "Attributes", "Raises", "Warns"):
             yield from (f"{title}:", entries(text))
         elif title != "Examples":
             yield from prose(text)

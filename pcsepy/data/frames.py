@@ -38,7 +38,7 @@ def as_frame(data: object) -> tuple[pl.DataFrame, tuple[str, ...] | None]:
         from pcsepy.data.read import read_with_index
 
         return read_with_index(data)
-    if _is_pandas(data, "DataFrame"):
+    if is_pandas(data, "DataFrame"):
         return _from_pandas(data)
     if isinstance(data, Mapping):
         return _from_columns(data), None
@@ -52,7 +52,7 @@ def as_series(values: object, name: str) -> pl.Series:
     """One vector as a polars Series that later edits of `values` cannot reach."""
     if isinstance(values, pl.Series):
         return values.alias(name)
-    if _is_pandas(values, "MultiIndex") or _is_pandas(values, "DataFrame"):
+    if is_pandas(values, "MultiIndex") or is_pandas(values, "DataFrame"):
         raise PcseError(f"{name} must be one vector, not a {type(values).__name__}.")
     if hasattr(values, "isna") and hasattr(values, "dtype") and "pandas" in sys.modules:
         return _from_pandas_vector(values).alias(name)
@@ -73,7 +73,7 @@ def as_series(values: object, name: str) -> pl.Series:
     return series.alias(name)
 
 
-def _is_pandas(value: object, kind: str) -> bool:
+def is_pandas(value: object, kind: str) -> bool:
     pandas = sys.modules.get("pandas")
     return pandas is not None and isinstance(value, getattr(pandas, kind))
 
@@ -89,7 +89,7 @@ def _from_columns(data: Mapping[Any, Any]) -> pl.DataFrame:
                 f"{count(len(columns[0]), 'value')} and {column.name} has {len(column):,}."
             )
     # pandas would match such Series by label, and we would match them by position.
-    labelled = [name for name in names if _is_pandas(given[name], "Series")]
+    labelled = [name for name in names if is_pandas(given[name], "Series")]
     for name in labelled[1:]:
         if not given[name].index.equals(given[labelled[0]].index):
             raise PcseError(
@@ -111,7 +111,7 @@ def _from_pandas(data: Any) -> tuple[pl.DataFrame, tuple[str, ...] | None]:
         for label in data.columns.tolist()
     ]
     rows = data.index
-    is_dated = _is_pandas(rows, "DatetimeIndex") or _is_pandas(rows, "PeriodIndex")
+    is_dated = is_pandas(rows, "DatetimeIndex") or is_pandas(rows, "PeriodIndex")
     places = []
     if rows.nlevels > 1 or rows.name is not None or is_dated:
         for level, label in enumerate(rows.names):

@@ -14,6 +14,8 @@ from pcsepy.errors import PcseError, count, listing, unknown_column, warn
 from pcsepy.numerics.arrays import Bools, Ints
 from pcsepy.numerics.layout import Layout, compact
 
+_TIME_WORDS = frozenset(["year", "yr", "time", "t", "date", "period", "quarter", "month", "wave"])
+
 
 @dataclass(frozen=True, eq=False)
 class Index:
@@ -145,11 +147,8 @@ def build_index(
     dates = calendar(periods, delta)
     if (dates.order[1:] < dates.order[:-1]).any():
         period, periods = np.argsort(dates.order)[period], periods.gather(dates.order)
-    if not dates.ordered and _look_like_periods(units):
-        warn(
-            f"the units, {names[0]}, look like periods, and the periods, {names[1]}, do not. "
-            "The unit comes first: check that the two are not swapped."
-        )
+    if len(names) == 2:
+        _warn_of_slips(names, units, dates)
     cells = unit * len(periods) + period
     order = None
     if not (cells[1:] > cells[:-1]).all():
@@ -177,6 +176,24 @@ def column_of(frame: pl.DataFrame, name: object, where: str) -> pl.Series:
 
 def _remaining(labels: pl.Series, kept: Ints) -> pl.Series:
     return labels if len(kept) == len(labels) else labels.gather(kept)
+
+
+def _warn_of_slips(names: Sequence[str], units: pl.Series, dates: Calendar) -> None:
+    timely = [name.lower() in _TIME_WORDS for name in names]
+    if timely == [True, False] or (not dates.ordered and _look_like_periods(units)):
+        warn(
+            f"the units, {names[0]}, look like periods, and the periods, {names[1]}, do not. "
+            "The unit comes first: check that the two are not swapped."
+        )
+    if not (units.dtype.is_numeric() or units.dtype.is_temporal()):
+        labels = units.cast(pl.String).to_list()
+        known = set(labels)
+        bare = zip(labels, map(str.strip, labels), strict=True)
+        if odd := [label for label, text in bare if not text or (text != label and text in known)]:
+            warn(
+                f"{names[0]} has {listing(map(repr, odd))}, blank or padded with spaces, and each "
+                "counts as a unit of its own. Trim the labels, and make blank ones missing."
+            )
 
 
 def _look_like_periods(labels: pl.Series) -> bool:

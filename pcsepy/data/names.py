@@ -7,6 +7,13 @@ from pcsepy.errors import listing, warn
 _PREFIX = "X"  # as R puts before a name that it cannot use
 
 
+def free_name(name: str, taken: Sequence[str]) -> str:
+    """`name`, after as many underscores as make it new."""
+    while name in taken:
+        name = f"_{name}"
+    return name
+
+
 def distinct_names(names: Sequence[str], where: str) -> list[str]:
     """Rename the repeats of x to x.1, x.2 and so on, as R does, with a warning."""
     if patterns := [name for name in names if name == "*" or name[:1] + name[-1:] == "^$"]:

@@ -11,6 +11,7 @@ import polars as pl
 
 from pcsepy.data.frames import as_frame
 from pcsepy.data.index import Index, build_index, column_of
+from pcsepy.data.row_labels import RowLabels, row_labels
 from pcsepy.errors import PcseError, count, listing
 from pcsepy.numerics.arrays import Bools, Ints
 
@@ -22,6 +23,7 @@ class Source(NamedTuple):
 
     frame: pl.DataFrame
     index: Index | None  # type: ignore[assignment]
+    labels: RowLabels | None = None
 
 
 class Panel:
@@ -54,12 +56,12 @@ class Panel:
     (2, False, [{'unit': 'a', 'after': 2, 'before': 5, 'missing': 2}])
     """
 
-    __slots__ = ("_frame", "_index")
+    __slots__ = ("_frame", "_index", "_labels")
 
-    def __init__(self, frame: pl.DataFrame, index: Index) -> None:
+    def __init__(self, frame: pl.DataFrame, index: Index, labels: RowLabels | None = None) -> None:
         if not isinstance(index, Index):
             raise PcseError("make a Panel with pdata_frame(data, index).")
-        self._frame, self._index = frame, index
+        self._frame, self._index, self._labels = frame, index, labels
 
     @property
     def data(self) -> pl.DataFrame:
@@ -167,19 +169,26 @@ def panel_of_rows(frame: pl.DataFrame, index: Index) -> Panel:
     return Panel(frame[ascending], replace(index, rows=rows, height=len(rows)))
 
 
-def open_table(data: object) -> Source:
-    """The data, with the index that they bring if it is a usable one."""
+def unpack(data: object) -> tuple[Source, tuple[str, ...] | None]:
+    """The data, with their index if they are a Panel, and the names of any that they bring."""
     if isinstance(data, Panel):
-        return Source(data._frame, data._index)
+        return Source(data._frame, data._index, data._labels), data.index
     frame, names = as_frame(data)
-    if names is None or len(names) > 2:
-        return Source(frame, None)
+    return Source(frame, None, row_labels(data, names)), names
+
+
+def open_table(data: object) -> Source:
+    """The data, with the index that they bring if it is of units and periods, or of dates."""
+    source, names = unpack(data)
+    if source.index is not None or names is None or len(names) > 2:
+        return source
+    if len(names) == 1 and not source.frame.schema[names[0]].is_temporal():
+        return source
     try:
-        index = build_index(frame, names)
+        return source._replace(index=build_index(source.frame, names))
     except PcseError:
         # Row labels need not be units and periods. Whatever needs an index asks for one.
-        return Source(frame, None)
-    return Source(frame, index if len(names) == 2 or index.layout.clock is not None else None)
+        return source
 
 
 def open_panel(
@@ -193,9 +202,19 @@ def open_panel(
 
     `who` is the caller's name, and `series` says whether a time column alone will do.
     """
-    own = data._index if isinstance(data, Panel) else None
-    frame, brought = (data._frame, data.index) if isinstance(data, Panel) else as_frame(data)
-    given = brought if names is None else _as_names(names)
+    source, brought = unpack(data)
+    return with_index(source, brought if names is None else names, who, series, delta)
+
+
+def with_index(
+    source: Source,
+    names: IndexNames,
+    who: str,
+    series: bool = False,
+    delta: int | float | None = None,
+) -> Source:
+    own = source.index
+    given = None if names is None else _as_names(names)
     wanted = 'index=(unit, time), such as index=("country", "year")'
     if series:
         wanted += ', or for one series index="year"'
@@ -208,8 +227,8 @@ def open_panel(
     if delta is None:
         delta = own.delta if own is not None and own.time_name == given[-1] else 1
     if own is not None and own.names == given and own.delta == delta:
-        return Source(frame, own)
-    return Source(frame, build_index(frame, given, delta))
+        return source
+    return source._replace(index=build_index(source.frame, given, delta))
 
 
 def _as_names(names: object) -> tuple[str, ...]:

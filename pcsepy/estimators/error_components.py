@@ -11,6 +11,7 @@ from pcsepy.numerics import variance_components as moments
 from pcsepy.numerics.arrays import Bools, Floats
 from pcsepy.numerics.least_squares import ALIAS_TOLERANCE, column_lengths
 from pcsepy.numerics.panel_transforms import theta
+from pcsepy.results.derived import INTERCEPT
 from pcsepy.results.estimate import Factor, Sample
 from pcsepy.results.named_array import NamedArray
 
@@ -147,7 +148,7 @@ def _check_within_variation(
     sample: Sample, wiped: Bools, method: str, unbiased: bool, notes: Notes
 ) -> None:
     names = [name for name, lost in zip(sample.names, wiped, strict=True) if lost]
-    if names := [name for name in names if name != "(Intercept)"]:
+    if names := [name for name in names if name != INTERCEPT]:
         cause = (
             f"random_method={method!r} starts from the within fit, which cannot estimate "
             f"{listing(names)}"

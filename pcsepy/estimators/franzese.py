@@ -78,7 +78,9 @@ def franzese(
     notes = Notes()
     source = open_panel(data, index, "franzese")
     assert source.index is not None
-    dummies = [name for name, on in zip(source.index.names, (cdum, tdum), strict=True) if on]
+    # A lone unit's or period's dummy is the intercept.
+    wanted = cdum and source.index.layout.n_units > 1, tdum and source.index.layout.n_periods > 1
+    dummies = [name for name, on in zip(source.index.names, wanted, strict=True) if on]
     full = _with_dummies(formula, dummies)
     sample = prepare(full, source, notes, subset=subset)
     design = None if variance is None else _variance_design(variance, source, sample.rows)
@@ -118,6 +120,7 @@ def franzese(
         subtitle=" with panel-corrected standard errors",
         panels="correlated",
         options={"weight": weight, "cdum": cdum, "tdum": tdum, "variance": variance},
+        constants=sum(0 < term <= len(dummies) for term in sample.spec.assign),
         r_squared=r_squared(regression, centred, "weighted response" if model else "response"),
         details=partial(_details, model),
     )
@@ -201,7 +204,7 @@ def _details(model: VarianceModel | None, fit: Fit) -> list[str]:
     if model is not None:
         test = model.test
         lines.append(
-            f"Variance regression: F{test.df} = {test.statistic:.2f}, p = {test.pvalue:.4f}; "
+            f"Variance regression: F{test.df} = {test.statistic:.5g}, p = {test.pvalue:.4f}; "
             f"Durbin-Watson, a test for ARCH(1): {model.durbin_watson:.4f}"
         )
     return lines

@@ -10,6 +10,7 @@ from pcsepy.estimators.covariances import stata_variance
 from pcsepy.estimators.finish import finish
 from pcsepy.estimators.notes import Notes
 from pcsepy.estimators.prepare import prepare
+from pcsepy.estimators.r_objects import r_list
 from pcsepy.estimators.regress import from_squares, normal_likelihood, regress, sample_r_squared
 from pcsepy.results import derived
 from pcsepy.results.estimate import Estimate, Regression, RSquared, Sample, Thunks
@@ -83,22 +84,6 @@ def _r_squared(sample: Sample, regression: Regression) -> RSquared:
     )
 
 
-def r_list(fit: Fit) -> Thunks:
-    """The parts that R's fitted linear models have in common."""
-    estimate = fit._estimate
-    return {
-        **known(rank=estimate.regression.solution.rank, df_residual=fit.df_residual),
-        "coefficients": lambda: fit.coef,
-        "residuals": lambda: fit.residuals,
-        "fitted_values": lambda: fit.fitted,
-        "call": lambda: derived.call_text(estimate),
-        "terms": lambda: list(estimate.sample.spec.term_labels),
-        "model": lambda: estimate.sample.frame.filter(fit.sample).select(
-            estimate.sample.spec.variables
-        ),
-    }
-
-
 def _store(fit: Fit) -> Thunks:
     """The parts of R's lm object and of its summary."""
     estimate = fit._estimate
@@ -116,8 +101,7 @@ def _store(fit: Fit) -> Thunks:
             adj_r_squared=r_squared.adjusted,
         ),
         "fstatistic": lambda: (
-            (test := derived.model_test(estimate))
-            and (test.statistic, *np.ravel(np.array(test.df)).tolist())
+            (test := derived.model_test(estimate)) and (test.statistic, *derived.degrees(test))
         ),
         "cov_unscaled": lambda: fit._by_term(solution.inverse_gram),
         "assign": lambda: list(sample.spec.assign),

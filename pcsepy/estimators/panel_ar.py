@@ -12,9 +12,9 @@ from pcsepy.estimators import serial
 from pcsepy.estimators.covariances import PANELS, check_selection, panel_corrected
 from pcsepy.estimators.fgls import gls_step, remark_on_parks
 from pcsepy.estimators.finish import finish
-from pcsepy.estimators.lm import r_list
 from pcsepy.estimators.notes import Notes
 from pcsepy.estimators.prepare import prepare
+from pcsepy.estimators.r_objects import r_list
 from pcsepy.estimators.regress import regress, sample_r_squared
 from pcsepy.estimators.stata import count_covariances
 from pcsepy.numerics.arrays import Floats
@@ -124,6 +124,9 @@ def panelAR(
         form = "casewise"
 
     notes = Notes()
+    if autoCorr == "none":
+        notes.idle("without autocorrelation", rhotype=rhotype != "breg", bound_rho=bound_rho)
+    notes.idle("without a common rho", panel_weight=panel_weight != "t-1" and autoCorr != "ar1")
     names = None if panelVar is None or timeVar is None else (panelVar, timeVar)
     sample = prepare(formula, open_panel(data, names, "panelAR"), notes, subset=subset)
     ols, found = regress(sample), None

@@ -17,7 +17,8 @@ def pdata_frame(data: object, index: IndexNames = None, delta: int | float = 1) 
         The unit and time columns, or the time column of one series. A pandas index serves too.
     delta : int or float
         The distance between adjacent periods, such as 5 for five-yearly data. For dates it counts
-        the years, quarters, months, weeks or days that they are recognised to be.
+        the years, quarters, months, weeks or days that they are recognised to be. A Panel
+        keeps its own unless another is given.
 
     Returns
     -------
@@ -30,11 +31,12 @@ def pdata_frame(data: object, index: IndexNames = None, delta: int | float = 1) 
     >>> pdata_frame(datasets.load("grunfeld"), ("company", "year"))
     Panel: 200 rows, 10 units (company), 20 periods (year), balanced, no gaps
     """
-    frame, built = open_panel(data, index, "pdata_frame", series=True, delta=delta)
+    step = None if isinstance(data, Panel) and delta == 1 else delta
+    frame, built, labels = open_panel(data, index, "pdata_frame", series=True, delta=step)
     assert built is not None
     if unplaced := frame.height - len(built.rows):
         warn(
             f"{count(unplaced, 'row')} with a missing {listing(built.names, last='or')} will be "
             "left out of panel estimates."
         )
-    return Panel(frame, built)
+    return Panel(frame, built, labels)

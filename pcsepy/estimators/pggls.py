@@ -10,10 +10,10 @@ from pcsepy.data.levels import level_text
 from pcsepy.data.panel import IndexNames
 from pcsepy.errors import PcseError, count
 from pcsepy.estimators.finish import finish
-from pcsepy.estimators.lm import r_list
 from pcsepy.estimators.notes import Notes
 from pcsepy.estimators.panel_models import effect_factors
 from pcsepy.estimators.plm import fit_sample, panel_sample
+from pcsepy.estimators.r_objects import r_list
 from pcsepy.numerics.arrays import Floats
 from pcsepy.numerics.general_gls import whiten_periods, whiten_units
 from pcsepy.numerics.least_squares import LeastSquares, least_squares

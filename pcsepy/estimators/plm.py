@@ -5,9 +5,9 @@ from dataclasses import replace
 import polars as pl
 
 from pcsepy.arguments import choose, front_door
-from pcsepy.data.frames import as_frame
 from pcsepy.data.index import column_of
-from pcsepy.data.panel import IndexNames, Panel, Source, open_panel
+from pcsepy.data.names import free_name
+from pcsepy.data.panel import IndexNames, Source, unpack, with_index
 from pcsepy.errors import PcseError
 from pcsepy.estimators import panel_models, plm_report
 from pcsepy.estimators.error_components import METHODS, checked_dfcor, error_components
@@ -114,18 +114,28 @@ def open_plm_panel(data: object, index: IndexNames, who: str) -> Source:
     """As in R, the index defaults to the first two columns, and a unit alone numbers its rows."""
     names = [index] if isinstance(index, str) else index
     unit = names[0] if isinstance(names, list | tuple) and len(names) == 1 else None
-    if unit is None and (index is not None or isinstance(data, Panel)):
-        return open_panel(data, index, who)
-    frame, brought = (data.data, data.index) if isinstance(data, Panel) else as_frame(data)
-    if unit is None:
-        return open_panel(frame, brought or frame.columns[:2], who)
-    if brought is not None and len(brought) == 2 and brought[0] == unit:
-        return open_panel(data, None, who)
-    time = "time"
-    while time in frame.columns:
-        time = f"_{time}"
+    source, brought = unpack(data)
+    frame, paired = source.frame, brought if brought is not None and len(brought) == 2 else None
+    if index is None and paired is None:
+        labels = source.labels.columns if source.labels else ()
+        first = [name for name in frame.columns if name not in labels][:2]
+        if (
+            len(first) == 2
+            and (column := frame.get_column(first[0])).dtype.is_float()
+            and (column % 1 > 0).any()
+        ):
+            raise PcseError(
+                f"{who} takes the first two columns as the unit and the period, but {first[0]} "
+                'holds fractions. Pass the index, as in index=("country", "year").'
+            )
+        return with_index(source, first, who)
+    if unit is None or (paired is not None and paired[0] == unit):
+        return with_index(source, index if index is not None and unit is None else paired, who)
+    time = free_name("time", frame.columns)
     rank = pl.int_range(1, pl.len() + 1).over(column_of(frame, unit, "index").name)
-    return open_panel(frame.with_columns(rank.alias(time)), (unit, time), who)
+    return with_index(
+        Source(frame.with_columns(rank.alias(time)), None, source.labels), (unit, time), who
+    )
 
 
 def fit_sample(

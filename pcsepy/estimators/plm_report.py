@@ -8,7 +8,7 @@ import polars as pl
 
 from pcsepy.errors import listing
 from pcsepy.estimators.error_components import METHODS, Components
-from pcsepy.estimators.lm import r_list
+from pcsepy.estimators.r_objects import r_list
 from pcsepy.numerics.arrays import Floats
 from pcsepy.results import derived
 from pcsepy.results.estimate import Estimate, Factor, Regression, RSquared, Sample, Thunks

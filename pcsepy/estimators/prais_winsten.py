@@ -6,9 +6,9 @@ from pcsepy.errors import count
 from pcsepy.estimators import ar_report, serial
 from pcsepy.estimators.covariances import stata_variance
 from pcsepy.estimators.finish import finish
-from pcsepy.estimators.lm import r_list
 from pcsepy.estimators.notes import Notes
 from pcsepy.estimators.prepare import prepare
+from pcsepy.estimators.r_objects import r_list
 from pcsepy.estimators.regress import regress, sample_r_squared
 from pcsepy.numerics.arrays import Floats
 from pcsepy.numerics.autoregression import ar1

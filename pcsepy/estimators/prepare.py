@@ -45,7 +45,7 @@ def prepare(
     needs_index
         If False, a row without its unit or period is kept, and the sample then has no index.
     """
-    frame, index = source
+    frame, index, labels = source
     shift = None if index is None else index.shift
     rows = None if index is None else index.rows
     dropped: dict[str, int] = {}
@@ -58,7 +58,7 @@ def prepare(
             index, rows = None, None
 
     masks = {} if subset is None else {"by subset": subset_mask(subset, source)}
-    weight = None if weights is None else weight_values(weights, frame)
+    weight = None if weights is None else weight_values(weights, source)
     if weight is not None:
         masks |= {"for a missing weight": ~np.isnan(weight), "for a weight of 0": weight != 0}
     for name in (*absorb, *needed):
@@ -80,6 +80,7 @@ def prepare(
         shift=shift,
         rows=rows,
         factors=factors,
+        not_in_dot=labels.columns if labels else (),
         force_intercept=force_intercept or bool(absorb),
     )
     notes.extend(design.notes)

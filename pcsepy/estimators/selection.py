@@ -6,6 +6,7 @@ import polars as pl
 from pcsepy.data.frames import as_series
 from pcsepy.data.index import column_of
 from pcsepy.data.panel import Source
+from pcsepy.data.row_labels import check_order
 from pcsepy.errors import PcseError, count
 from pcsepy.formula.design import column_names, condition
 from pcsepy.numerics.arrays import Bools, Floats
@@ -15,7 +16,7 @@ Columns = str | list[str] | tuple[str, ...] | None
 
 def subset_mask(subset: object, source: Source) -> Bools:
     """Where the condition is true. A missing value counts as false."""
-    frame, index = source
+    frame, index, _ = source
     if isinstance(subset, str):
         return condition(subset, frame, None if index is None else index.shift)
     if isinstance(subset, pl.Expr):
@@ -25,7 +26,7 @@ def subset_mask(subset: object, source: Source) -> Bools:
             cause = str(error).partition("\n")[0]
             raise PcseError(f"polars cannot evaluate subset: {cause}") from None
     else:
-        values = one_for_each_row(subset, "subset", frame)
+        values = one_for_each_row(subset, "subset", source)
     if values.dtype != pl.Boolean:
         raise PcseError(
             f"subset must be True or False in each row, but it holds {values.dtype}. "
@@ -34,19 +35,20 @@ def subset_mask(subset: object, source: Source) -> Bools:
     return (values.fill_null(False) if values.has_nulls() else values).to_numpy()
 
 
-def weight_values(weights: object, frame: pl.DataFrame) -> Floats:
+def weight_values(weights: object, source: Source) -> Floats:
     """NaN where a weight is missing."""
     if isinstance(weights, str):
-        values = column_of(frame, weights, "weights")
+        values = column_of(source.frame, weights, "weights")
     else:
-        values = one_for_each_row(weights, "weights", frame)
+        values = one_for_each_row(weights, "weights", source)
     if not (values.dtype.is_numeric() or values.dtype == pl.Boolean):
         raise PcseError(f"weights must be numbers, not {values.dtype}. Convert them first.")
     return values.cast(pl.Float64).to_numpy()
 
 
-def one_for_each_row(values: object, option: str, frame: pl.DataFrame) -> pl.Series:
-    series = as_series(values, option)
+def one_for_each_row(values: object, option: str, source: Source) -> pl.Series:
+    check_order(values, source.labels, option)
+    series, frame = as_series(values, option), source.frame
     if len(series) != frame.height:
         raise PcseError(
             f"{option} has {count(len(series), 'value')}, but the data have "

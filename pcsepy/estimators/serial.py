@@ -115,7 +115,38 @@ def warn_of_unit_roots(
 def refit(sample: Sample, found: Autocorrelation, notes: Notes) -> Regression:
     """The single Prais–Winsten pass."""
     warn_of_unit_roots(found, sample.panel_index, notes)
-    return regress(sample, whitening(found))
+    regression = regress(sample, whitening(found))
+    if sample.absorbed and found.order == 1 and (found.coefficients == 1).any():
+        return _levelled(regression, sample, found, notes)
+    return regression
+
+
+def _levelled(
+    regression: Regression, sample: Sample, found: Autocorrelation, notes: Notes
+) -> Regression:
+    """At ρ = 1 the transform wipes out a constant. Choose the one that centres the residuals."""
+    layout, effects = found.layout, [effect.copy() for effect in regression.effects]
+    residuals = regression.solution.residuals_of(sample.columns)
+    for factor, effect in zip(sample.absorbed, effects, strict=True):
+        residuals -= effect[factor.codes]
+    wiped = np.broadcast_to(found.coefficients == 1, layout.n_units)[layout.unit]
+    for factor, effect in zip(sample.absorbed, effects, strict=True):
+        rows = np.bincount(factor.codes)
+        free = np.bincount(factor.codes, wiped) == rows
+        if (factor.codes != factor.codes[layout.starts][layout.unit]).any():
+            shift = np.full(len(rows), residuals.mean() * wiped.all())
+        else:
+            shift = np.bincount(factor.codes, residuals) / rows * free
+        effect += shift
+        residuals -= shift[factor.codes]
+    where = (
+        f" for {sample.panel_index.name_units(found.coefficients == 1)}" if found.by_unit else ""
+    )
+    notes.warn(
+        f"rho is 1{where}, so the transform wipes out the level of the absorbed effects. The "
+        "slopes do not depend on it. Fitted values take the level that centres the residuals."
+    )
+    return replace(regression, effects=tuple(effects))
 
 
 def iterate_prais(

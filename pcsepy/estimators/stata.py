@@ -5,10 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from pcsepy.errors import PcseError
+from pcsepy.numerics.wald import scaled_rank
 from pcsepy.results import derived
 from pcsepy.results.estimate import Sample, Thunks
 from pcsepy.results.fit import Fit
 from pcsepy.results.stored import known
+from pcsepy.results.summary import describe_autocorrelation
 
 
 def with_stata_weights(sample: Sample, weight_type: str) -> tuple[Sample, float]:
@@ -16,11 +19,13 @@ def with_stata_weights(sample: Sample, weight_type: str) -> tuple[Sample, float]
     weights, n = sample.weights, len(sample.rows)
     if weights is None:
         return sample, n
-    named = replace(sample, weights_name=f"{sample.weights_name} ({weight_type})")
     if weight_type == "aweight":
-        return replace(named, weights=weights / weights.mean()), n
+        weights = weights / weights.max()
+        return replace(sample, weights=weights / weights.mean()), n
+    if weights.max() > 1e100:
+        raise PcseError("importance weights above 1e100 cannot count observations. Rescale them.")
     total = math.fsum(weights)
-    return named, int(total) if total.is_integer() else total
+    return sample, int(total) if total.is_integer() else total
 
 
 def e_common(fit: Fit) -> Thunks:
@@ -69,7 +74,7 @@ def e_panel(fit: Fit, form: str) -> Thunks:
     """What xtpcse, xtpraisk and xtgls all store."""
     estimate = fit._estimate
     layout, found = estimate.sample.panel_index.layout, estimate.autocorrelation
-    weights, _, weight_type = estimate.sample.weights_name.rpartition(" (")
+    weights = estimate.sample.weights_name
     units = layout.n_units
     return {
         **e_common(fit),
@@ -81,8 +86,9 @@ def e_panel(fit: Fit, form: str) -> Thunks:
             g_min=layout.sizes.min(),
             g_avg=layout.n_rows / units,
             g_max=layout.sizes.max(),
-            wtype=weight_type.rstrip(")"),
+            wtype=weights and estimate.options.get("weight_type", "aweight"),
             wexp=weights and f"= {weights}",
+            corr=describe_autocorrelation(estimate) if found else "no autocorrelation",
             chi2type="Wald",
             rhotype="" if found is None else estimate.options.get("rhotype", "regress"),
         ),
@@ -90,6 +96,25 @@ def e_panel(fit: Fit, form: str) -> Thunks:
         "rho": lambda: stored_rho(fit),
         "rhomat": lambda: fit.rho,
         "Sigma": lambda: fit.Sigma,
+    }
+
+
+def e_xtpcse(form: str, fit: Fit) -> Thunks:
+    """What xtpcse and xtpraisk store."""
+    estimate = fit._estimate
+    layout = estimate.regression.panel_index.layout
+    kind = {"heteroskedastic": "Het", "independent": "Indep"}.get(form, "Panel")
+    return {
+        **e_panel(fit, form),
+        **e_squares(fit),
+        **known(
+            n_sigma=layout.complete.sum() if form == "casewise" else layout.n_periods,
+            df=fit.df_residual,
+            panels=estimate.panels,
+            missmeth="pairwise" if estimate.options["pairwise"] else "casewise",
+            balance="balanced" if layout.balanced else "unbalanced",
+            vcetype=f"{kind}-corrected",
+        ),
     }
 
 
@@ -112,11 +137,10 @@ def model_statistic(fit: Fit) -> float | None:
 
 def model_df(fit: Fit) -> int:
     test = derived.model_test(fit._estimate)
-    return 0 if test is None else int(np.ravel(np.array(test.df))[0])
+    return 0 if test is None else int(derived.degrees(test)[0])
 
 
 def _rank(fit: Fit) -> int:
     scale = np.sqrt(np.abs(fit.vcov.values.diagonal()))
     scale[derived.vanishing(fit._estimate)] = np.inf
-    values = np.abs(np.linalg.eigvalsh(fit.vcov.values / scale / scale[:, None]))
-    return int(np.count_nonzero(values > 1e-12 * values.max()))
+    return scaled_rank(fit.vcov.values, scale)

@@ -49,7 +49,9 @@ def fit_variances(
     left, df = squares - fitted, (rank - intercept, len(squares) - rank)
     explained = np.sum((fitted - squares.mean() * intercept) ** 2)
     statistic = (
-        float(explained / df[0] / (left @ left / df[1])) if all(df) and left.any() else np.nan
+        float(explained / df[0] / (left @ left / df[1]))
+        if all(df) and left @ left > 1e-20 * (squares @ squares)
+        else np.nan
     )
     test = HypothesisTest(
         statistic,

@@ -22,7 +22,6 @@ from pcsepy.numerics.panel_covariance import Form
 from pcsepy.results.estimate import Estimate, Likelihood, Regression, SigmaRule, Thunks
 from pcsepy.results.fit import Fit
 from pcsepy.results.stored import known
-from pcsepy.results.summary import describe_autocorrelation
 
 _FORMS: dict[str, Form] = {
     "iid": "independent",
@@ -107,6 +106,10 @@ def xtgls(
     iterate, tolerance = whole_number("iterate", iterate), non_negative("tolerance", tolerance)
 
     notes = Notes()
+    if corr == "independent":
+        notes.idle("without autocorrelation", rhotype=rhotype != "regress", force=force)
+    if not igls:
+        notes.idle("without igls", iterate=iterate != 16000, tolerance=tolerance != 1e-7)
     source = open_panel(data, index, "xtgls")
     sample = prepare(formula, source, notes, subset=subset, weights=weights)
     sample, nobs = stata.with_stata_weights(sample, "aweight")
@@ -224,7 +227,6 @@ def _iterate(
 def _store(form: Form, iterations: int, fit: Fit) -> Thunks:
     estimate = fit._estimate
     layout, shared = estimate.sample.panel_index.layout, stata.e_panel(fit, form)
-    corr = describe_autocorrelation(estimate) if estimate.autocorrelation else "no autocorrelation"
     return {
         **shared,
         **known(
@@ -236,7 +238,6 @@ def _store(form: Form, iterations: int, fit: Fit) -> Thunks:
             ll=fit.loglik,
             ic=iterations,
             coefftype="generalized least squares",
-            corr=corr,
             vt=estimate.panels,
         ),
         "df": lambda: stata.model_df(fit),

@@ -14,10 +14,8 @@ from pcsepy.estimators.regress import regress, sample_r_squared
 from pcsepy.estimators.selection import Columns, named_columns
 from pcsepy.numerics.autoregression import ar1
 from pcsepy.numerics.panel_covariance import Form
-from pcsepy.results.estimate import Estimate, SigmaRule, Thunks
+from pcsepy.results.estimate import Estimate, SigmaRule
 from pcsepy.results.fit import Fit
-from pcsepy.results.stored import known
-from pcsepy.results.summary import describe_autocorrelation
 
 
 @front_door
@@ -97,6 +95,11 @@ def xtpcse(
         form = "heteroskedastic" if hetonly else "independent"
 
     notes = Notes()
+    notes.idle(
+        "without autocorrelation", rhotype=correlation == "independent" and rhotype != "regress"
+    )
+    notes.idle("without a common rho", np1=np1 and correlation != "ar1")
+    notes.idle("without weights", weight_type=weights is None and weight_type != "aweight")
     source = open_panel(data, index, "xtpcse")
     absorbed = named_columns(absorb, "absorb", source.frame)
     sample = prepare(formula, source, notes, subset=subset, weights=weights, absorb=absorbed)
@@ -121,7 +124,7 @@ def xtpcse(
         df=None,
         nobs=nobs,
         df_residual=regression.df_residual,
-        store=partial(e_xtpcse, form),
+        store=partial(stata.e_xtpcse, form),
         notes=notes,
         subtitle=f", {PANELS[form]} panels corrected standard errors"
         + (" (PCSEs)" if PANELS[form] == "correlated" else ""),
@@ -134,29 +137,10 @@ def xtpcse(
             "independent": independent,
             "pairwise": pairwise,
             "nmk": nmk,
+            **({} if weights is None else {"weight_type": weight_type}),
         },
         r_squared=sample_r_squared(sample, regression, transformed=found is not None),
         autocorrelation=found,
         sigma=SigmaRule(form, regression.solution.residuals),
     )
     return finish(estimate, notes)
-
-
-def e_xtpcse(form: Form, fit: Fit) -> Thunks:
-    estimate = fit._estimate
-    layout = estimate.regression.panel_index.layout
-    corr = describe_autocorrelation(estimate) if estimate.autocorrelation else "no autocorrelation"
-    errors = {"heteroskedastic": "Het-corrected", "independent": "Indep-corrected"}
-    return {
-        **stata.e_panel(fit, form),
-        **stata.e_squares(fit),
-        **known(
-            n_sigma=layout.complete.sum() if form == "casewise" else layout.n_periods,
-            df=fit.df_residual,
-            panels=estimate.panels,
-            corr=corr,
-            missmeth="pairwise" if estimate.options["pairwise"] else "casewise",
-            balance="balanced" if layout.balanced else "unbalanced",
-            vcetype=errors.get(form, "Panel-corrected"),
-        ),
-    }

@@ -7,14 +7,13 @@ import numpy as np
 
 from pcsepy.arguments import front_door, whole_number
 from pcsepy.data.panel import IndexNames, open_panel
-from pcsepy.estimators import ar_report, serial
+from pcsepy.estimators import ar_report, serial, stata
 from pcsepy.estimators.covariances import choose_vce, panel_corrected, stata_variance
 from pcsepy.estimators.finish import finish
 from pcsepy.estimators.notes import Notes
 from pcsepy.estimators.prepare import prepare
 from pcsepy.estimators.regress import regress, sample_r_squared
 from pcsepy.estimators.selection import Columns, named_columns
-from pcsepy.estimators.xtpcse import e_xtpcse
 from pcsepy.numerics.autoregression import yule_walker
 from pcsepy.numerics.panel_covariance import Form
 from pcsepy.results.estimate import Estimate, SigmaRule, Thunks
@@ -88,8 +87,8 @@ def xtpraisk(
     assert source.index is not None
     choices = ("pcse", "robust", "cluster")
     vce, clusters = choose_vce(vce, cluster, choices, source.frame, source.index.names)
-    if nmk and vce != "pcse":
-        notes.warn(f"nmk changes nothing, since vce={vce!r} already divides by n - k.")
+    if vce != "pcse":
+        notes.idle(f"under vce={vce!r}", nmk=nmk, pairwise=not pairwise)
     absorbed = named_columns(absorb, "absorb", source.frame)
     sample = prepare(formula, source, notes, subset=subset, absorb=absorbed, needed=clusters)
 
@@ -138,7 +137,7 @@ def xtpraisk(
 def _store(form: Form, clusters: int | None, fit: Fit) -> Thunks:
     options = fit._estimate.options
     return {
-        **e_xtpcse(form, fit),
+        **stata.e_xtpcse(form, fit),
         **ar_report.e_autoregression(fit),
         **ar_report.e_order(fit),
         **known(

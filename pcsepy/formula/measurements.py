@@ -31,6 +31,8 @@ def check_not_measurements(label: str, text: Labels) -> str | None:
     odd = [level for level, yes in zip(text.levels, numeric, strict=True) if not yes]
     fractions = any("." in level or "," in level for level in numbers)
     choice = f"write as.numeric({label}) for numbers, or factor({label}) for a dummy for each value"
+    if any(set(level) & set(",%$€£") for level in numbers):
+        choice = f"convert it to numbers, as read() does, or write factor({label}) for dummies"
     if not odd:
         if text.kind == "text" and (fractions or len(numbers) >= _MANY_VALUES):
             return (

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from pcsepy.errors import PcseError, listing
+from pcsepy.errors import PcseError, did_you_mean, listing
 from pcsepy.formula.coercion import as_numbers, as_vector, one_number, quoted
 from pcsepy.formula.limits import MAX_VECTOR
 from pcsepy.formula.scope import Scope
@@ -23,7 +23,7 @@ from pcsepy.formula.values import (
     recode,
     shared_text,
 )
-from pcsepy.numerics.arrays import Floats
+from pcsepy.numerics.arrays import Floats, Ints
 
 _ARITHMETIC: dict[str, Callable[..., Any]] = {
     "+": np.add,
@@ -118,7 +118,7 @@ def binary(scope: Scope, operator: str, left: Value, right: Value) -> Value:
         unknown = (np.isnan(a) | np.isnan(b)) & ~settled
         return replace(logical(settled == (operator == "|"), unknown), suffixes=suffixes)
     if operator == "%in%":
-        return _is_in(left, right)
+        return _is_in(scope, left, right)
     if operator == ":":
         return _colon(left, right)
     advice = _ADVICE.get(operator, "Compute the values first, and add them as a column.")
@@ -181,12 +181,35 @@ def _compare(scope: Scope, operator: str, left: Value, right: Value) -> Numbers:
     left, right = _comparable(left, right), _comparable(right, left)
     suffixes: tuple[str, ...] = ()
     if isinstance(left, Numbers) and isinstance(right, Numbers):
-        common_kind([left, right])
+        _check_dates(scope, left, right)
         (a, b), suffixes = aligned([left, right])
     else:
         a, b = _ranks(scope, operator, left, right)
     result = logical(_COMPARISONS[operator](a, b), np.isnan(a) | np.isnan(b))
     return replace(result, suffixes=suffixes)
+
+
+def _check_dates(scope: Scope, left: Numbers, right: Numbers) -> None:
+    if (kind := common_kind([left, right])) in DATED and left.kind != right.kind:
+        unit = "days" if kind == "date" else "seconds"
+        scope.doubts.append(
+            f"a {kind} is compared with a number, which counts {unit} since 1970, as in R, and is "
+            'not a year. Write a date, as in year >= "1980-01-01".'
+        )
+
+
+def _check_occurs(
+    scope: Scope, sides: list[Value], codes: list[Ints], levels: Sequence[str]
+) -> None:
+    """A subset that tests for a value which no row has is more likely misspelt than meant."""
+    for one, column in ((0, 1), (1, 0)):
+        if len(codes[one]) == 1 < len(codes[column]) and 0 <= codes[one][0] not in codes[column]:
+            value = levels[codes[one][0]]
+            others = [level for level in levels if level != value]
+            hint = did_you_mean(value, others) or f" The values are {quoted(others)}."
+            if isinstance(sides[column], Numbers):
+                hint = " The column holds numbers. For Stata's value labels use read(labels=True)."
+            scope.doubts.append(f"subset compares a column with {value!r}, which no row has.{hint}")
 
 
 def _ranks(scope: Scope, operator: str, left: Value, right: Value) -> list[Floats]:
@@ -212,15 +235,17 @@ def _ranks(scope: Scope, operator: str, left: Value, right: Value) -> list[Float
                 '"9" comes after 10. Use as.numeric() on the text to compare numbers.'
             )
         codes, levels = shared_text(sides)
+        if not by_order and scope.where == "subset":
+            _check_occurs(scope, sides, codes, levels)
     return [np.where(side < 0, np.nan, side) for side in codes]
 
 
-def _is_in(left: Value, right: Value) -> Numbers:
+def _is_in(scope: Scope, left: Value, right: Value) -> Numbers:
     left, right = _comparable(left, right), _comparable(right, left)
     if isinstance(left, Labels) or isinstance(right, Labels):
         (sought, table), _ = shared_text([left, right])
         return logical(np.isin(sought, table))
-    common_kind([left, right])
+    _check_dates(scope, left, right)
     a, b = as_vector(left), right.data
     return logical(np.isin(a, b) | (np.isnan(a) & np.isnan(b).any()))
 

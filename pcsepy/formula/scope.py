@@ -105,7 +105,7 @@ class Scope:
         if self.shift is None:
             raise PcseError(
                 "lag, lead and diff need to know each row's unit and period. "
-                "Give them with index=(unit, time), or pass a pdata_frame as the data."
+                "Pass pdata_frame(data, index=(unit, time)) as the data."
             )
         source = self.shifts[periods] if periods in self.shifts else self.shift(periods)
         if len(self.shifts) < _SHIFTS_KEPT:

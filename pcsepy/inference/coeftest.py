@@ -4,10 +4,12 @@ import math
 import numbers
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
+import polars as pl
 
-from pcsepy.arguments import front_door
+from pcsepy.arguments import CallError, front_door
 from pcsepy.errors import PcseError, listing
 from pcsepy.estimators.finish import with_checked_variances
 from pcsepy.estimators.notes import Notes
@@ -19,7 +21,7 @@ from pcsepy.results.stored import known
 
 
 @front_door
-def coeftest(model: Fit, vcov: object = None, df: float | None = None) -> Fit:
+def coeftest(model: Fit, vcov: object = None, df: float | None = None, **options: object) -> Fit:
     """A model with another covariance or other degrees of freedom, as R's coeftest.
 
     Parameters
@@ -32,6 +34,8 @@ def coeftest(model: Fit, vcov: object = None, df: float | None = None) -> Fit:
     df : float, optional
         The degrees of freedom of the t tests. Infinity or 0 gives z tests. The default is the
         model's own, and for `plm` and `pggls` its residual degrees of freedom, as in R.
+    **options
+        For a `vcov` that is a function, as in ``coeftest(fit, vcov=vcovHC, type="HC1")``.
 
     Returns
     -------
@@ -46,6 +50,15 @@ def coeftest(model: Fit, vcov: object = None, df: float | None = None) -> Fit:
     [-6.3, 16.02, 8.27]
     """
     estimate = estimate_of(model, "coeftest")
+    if vcov is None:
+        vcov = options.pop("vcov_", None)  # R writes vcov. with a dot.
+    if options and not callable(vcov):
+        raise CallError(
+            f"coeftest has no option {listing(map(repr, options), last='or')}. It takes vcov and "
+            "df, and passes other options on only if vcov is a function."
+        )
+    if options and callable(vcov):
+        vcov = partial(vcov, **options)
     if df is None:
         df = estimate.df_residual if estimate.command in ("plm", "pggls") else estimate.df
     elif not isinstance(df, numbers.Real) or isinstance(df, bool) or not df >= 0:
@@ -81,6 +94,8 @@ def covariance_for(model: Fit, vcov: object) -> tuple[Floats, str, Sequence[str]
         labels = given.names, given.column_names or []
     elif hasattr(given, "columns") and hasattr(given, "index"):  # A pandas frame.
         labels = list(given.index), list(given.columns)
+    elif isinstance(given, pl.DataFrame) and sorted(given.columns) == sorted(names):
+        labels = given.columns, given.columns
     try:
         matrix = np.array(given, dtype=np.float64)
     except (TypeError, ValueError):

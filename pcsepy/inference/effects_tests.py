@@ -27,6 +27,7 @@ from pcsepy.inference.series import refit
 from pcsepy.numerics.arrays import Floats, Ints
 from pcsepy.numerics.auxiliary import separate_regressions
 from pcsepy.numerics.distributions import chi2_tail, f_tail
+from pcsepy.results.derived import INTERCEPT
 from pcsepy.results.fit import Fit, estimate_of
 from pcsepy.results.hypothesis_test import HypothesisTest
 
@@ -88,7 +89,7 @@ def pFtest(x: Fit | str, z: Fit | None = None) -> HypothesisTest:
             "the second fit must be the first with fewer effects, and so with more residual "
             "degrees of freedom. Check their order, as in pFtest(within, ols)."
         )
-    if differing := set(full.sample.names) ^ set(restricted.sample.names) - {"(Intercept)"}:
+    if differing := set(full.sample.names) ^ set(restricted.sample.names) - {INTERCEPT}:
         notes.append(
             f"only one fit has {listing(sorted(differing))}. The test is valid only if the second "
             "is a special case of the first, and is then of all that it leaves out."

@@ -157,7 +157,7 @@ def _variance_design(varformula: object, sample: Sample, data: object) -> tuple[
     """The model matrix of `varformula`, and which of the sample's rows have one."""
     if not isinstance(varformula, str) or "~" not in varformula:
         raise PcseError(f'varformula must be a formula such as "~ z + x", not {varformula!r}.')
-    frame, index = sample.source if data is None else open_table(data)
+    frame, index, _ = sample.source if data is None else open_table(data)
     rows = sample.rows
     if frame.height != sample.frame.height:
         if frame.height != len(rows):

@@ -23,6 +23,7 @@ from pcsepy.inference.transformed import take_rows
 from pcsepy.numerics.distributions import f_tail
 from pcsepy.numerics.least_squares import LeastSquares
 from pcsepy.results import derived
+from pcsepy.results.derived import INTERCEPT
 from pcsepy.results.estimate import Estimate
 from pcsepy.results.fit import Fit
 from pcsepy.results.hypothesis_test import HypothesisTest
@@ -252,7 +253,7 @@ def _wooldridge(
             f"{index.time_name}. diagnose(fit) pairs only adjacent periods."
         )
     columns = np.array([np.ones(later.sum()), residuals[:-1][later[1:]], residuals[later]]).T
-    fit = auxiliary_fit(estimate, columns, ("(Intercept)", "lag"), index.take(later))
+    fit = auxiliary_fit(estimate, columns, (INTERCEPT, "lag"), index.take(later))
     if fit.aliased or not fit._estimate.regression.solution.rss:
         raise PcseError("the residuals follow exactly from their lags. Supply more periods.")
     covariance, _, remarks = covariance_for(fit, vcovHC(fit, type=kind, cluster=cluster))

@@ -80,7 +80,7 @@ def pcse(model: Fit, groupN: object = None, groupT: object = None, pairwise: boo
         store=partial(_store, bool(pairwise)),
         subtitle=" with panel-corrected standard errors",
         panels="correlated",
-        sigma=SigmaRule(form, estimate.regression.solution.residuals),
+        sigma=SigmaRule(form, estimate.regression.innovations),
     )
     return with_covariance(changed, variance.matrix, variance.label, notes)
 
@@ -121,7 +121,9 @@ def vcovPC(
     """
     estimate = sandwich_estimate(model, "vcovPC")
     regression = estimate.regression
-    if regression.index is None or groupN is not None or groupT is not None:
+    own = regression.index
+    lacks_groups = own is None or (len(own.names) == 1 and estimate.command == "lm")
+    if lacks_groups or groupN is not None or groupT is not None:
         estimate, names = with_group_columns(estimate, groupN, groupT, "vcovPC")
         index = index_rows(estimate, names, "vcovPC")
         if len(index.rows) < regression.n_rows:
@@ -180,7 +182,8 @@ def _without_unplaced(estimate: Estimate, index: Index, source: Source) -> Estim
     smaller = replace(
         smaller, source=sample.source, weights_name=sample.weights_name, arguments=sample.arguments
     )
-    return finish(least_squares_estimate(smaller, notes), notes)._estimate
+    refitted = finish(least_squares_estimate(smaller, notes), notes)._estimate
+    return replace(refitted, notes=list(dict.fromkeys(notes)))
 
 
 def _with_index(estimate: Estimate, index: Index) -> Estimate:
@@ -198,7 +201,8 @@ def _with_index(estimate: Estimate, index: Index) -> Estimate:
 
 
 def _store(pairwise: bool, fit: Fit) -> Thunks:
-    layout = fit._estimate.regression.panel_index.layout
+    index = fit._estimate.regression.panel_index
+    layout, groups = index.layout, ", ".join(map(repr, index.names))
     return {
         "vcov": lambda: fit.vcov,
         "pcse": lambda: fit.se,
@@ -211,5 +215,5 @@ def _store(pairwise: bool, fit: Fit) -> Thunks:
             nobs=fit.nobs,
             nmiss=layout.n_units * layout.n_periods - layout.n_rows,
         ),
-        "call": lambda: f"pcse({derived.call_text(fit._estimate)}, pairwise={pairwise})",
+        "call": lambda: f"pcse({derived.call_text(fit._estimate)}, {groups}, pairwise={pairwise})",
     }

@@ -7,7 +7,8 @@ import polars as pl
 
 from pcsepy.data.frames import as_series
 from pcsepy.data.index import Index, build_index, column_of
-from pcsepy.data.panel import Source
+from pcsepy.data.names import free_name
+from pcsepy.data.row_labels import check_order
 from pcsepy.errors import PcseError, count
 from pcsepy.numerics.arrays import Floats, Ints
 from pcsepy.results.estimate import Estimate, Regression, Sample
@@ -28,15 +29,16 @@ def sandwich_estimate(model: object, who: str) -> Estimate:
 def as_column(values: object, option: str, sample: Sample) -> pl.Series:
     """A column's name, or a vector as long as the data or as the rows used, over all input rows.
 
-    A vector keeps its own name if it is that column of the data, and otherwise gets a free one.
+    A vector that equals the column of its name, or one of the index, is that column.
     """
     frame = sample.frame
     if isinstance(values, str):
         return column_of(frame, values, option)
+    check_order(values, sample.source.labels, option)
     series, used = as_series(values, option), len(sample.rows)
-    own = getattr(values, "name", None)
-    if isinstance(own, str) and own in frame.columns and frame.get_column(own).equals(series):
-        return frame.get_column(own)
+    for name in (getattr(values, "name", None), *(sample.index.names if sample.index else ())):
+        if isinstance(name, str) and name in frame.columns and frame[name].equals(series):
+            return frame[name]
     if len(series) == used < frame.height:
         places = np.full(frame.height, used)
         places[np.sort(sample.rows)] = np.arange(used)
@@ -49,9 +51,7 @@ def as_column(values: object, option: str, sample: Sample) -> pl.Series:
             f"{option} has {count(len(series), 'value')}, but the data have {lengths}. "
             "Pass a vector of that length, or the name of a column."
         )
-    while series.name in frame.columns:
-        series = series.alias(f"_{series.name}")
-    return series
+    return series.alias(free_name(option, frame.columns))
 
 
 def with_group_columns(
@@ -73,7 +73,7 @@ def with_group_columns(
             f"groupN and groupT are both {columns[0].name!r}. Name the unit and the period."
         )
     if new := [column for column in columns if column.name not in sample.frame.columns]:
-        source = Source(sample.frame.with_columns(new), sample.source.index)
+        source = sample.source._replace(frame=sample.frame.with_columns(new))
         estimate = replace(estimate, sample=replace(sample, source=source))
     return estimate, (columns[0].name, columns[1].name)
 

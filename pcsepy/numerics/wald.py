@@ -25,3 +25,8 @@ def wald(estimates: Floats, covariance: Floats, scale: Floats) -> tuple[float, i
     tested = (estimates / scale)[order[:rank] - 1]
     whitened = solve_triangular(factor[:rank, :rank], tested, trans="T", check_finite=False)
     return float(whitened @ whitened), int(rank)
+
+
+def scaled_rank(covariance: Floats, scale: Floats) -> int:
+    values = np.abs(np.linalg.eigvalsh(covariance / scale / scale[:, None]))
+    return int(np.count_nonzero(values > _SINGULAR * values.max()))

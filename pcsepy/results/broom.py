@@ -5,6 +5,7 @@ import math
 import numpy as np
 import polars as pl
 
+from pcsepy.data.names import free_name
 from pcsepy.errors import warn
 from pcsepy.results import derived
 from pcsepy.results.fit import Fit
@@ -26,7 +27,10 @@ def tidy(fit: Fit, level: float) -> pl.DataFrame:
 
 
 def glance(fit: Fit) -> pl.DataFrame:
-    """Every fit has the same columns and types, so that the rows of several can be stacked."""
+    """Every fit has the same columns and types, so that the rows of several can be stacked.
+
+    So `nobs` is whole: it counts rows if importance weights do not sum to a whole number.
+    """
     estimate = fit._estimate
     regression, index, found = estimate.regression, estimate.sample.index, estimate.autocorrelation
     test = derived.model_test(estimate)
@@ -45,9 +49,9 @@ def glance(fit: Fit) -> pl.DataFrame:
         "bic": fit.bic,
     }
     counts = {
-        "df": test and (test.df[0] if isinstance(test.df, tuple) else test.df),
+        "df": test and derived.degrees(test)[0],
         "df_residual": fit.df_residual,
-        "nobs": round(fit.nobs),
+        "nobs": fit.nobs if isinstance(fit.nobs, int) else len(estimate.sample.rows),
         "n_units": index and index.layout.n_units,
         "n_periods": index and index.layout.n_periods,
     }
@@ -66,10 +70,7 @@ def augment(fit: Fit) -> pl.DataFrame:
         innovations[regression.rows] = regression.innovations
         added["innovation"] = pl.Series(innovations[fit.sample], nan_to_null=True)
     for name, values in added.items():
-        free = name
-        while free in table.columns:
-            free = f"_{free}"
-        if free != name:
+        if (free := free_name(name, table.columns)) != name:
             warn(f"the data have a column named {name!r}, so augment() adds {free!r}.")
         table = table.with_columns(values.alias(free))
     return table

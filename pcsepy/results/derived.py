@@ -42,7 +42,8 @@ def standard_errors(estimate: Estimate) -> Floats:
 def model_test(estimate: Estimate) -> HypothesisTest | None:
     """The Wald test that every coefficient but the intercept is zero. F where the fit uses t."""
     regression = estimate.regression
-    tested = np.flatnonzero([name != INTERCEPT for name in regression.kept_names])
+    is_slope = np.array([name != INTERCEPT for name in regression.kept_names])
+    tested = np.flatnonzero(is_slope & (regression.solution.kept >= estimate.constants))
     if not len(tested):
         return None
     se = standard_errors(estimate)[tested]
@@ -54,6 +55,11 @@ def model_test(estimate: Estimate) -> HypothesisTest | None:
         return HypothesisTest(statistic, df, chi2_tail(statistic, df), "Wald test", "chi2")
     pvalue = f_tail(statistic / df, df, estimate.df)
     return HypothesisTest(statistic / df, (df, estimate.df), pvalue, "Wald test", "F")
+
+
+def degrees(test: HypothesisTest) -> tuple[float, ...]:
+    """One number for a chi-squared statistic, and two for an F."""
+    return test.df if isinstance(test.df, tuple) else () if test.df is None else (test.df,)
 
 
 def rho_standard_errors(found: Autocorrelation) -> Floats:

@@ -200,6 +200,8 @@ class Estimate:
     """What the errors are assumed to be across units."""
     options: Mapping[str, Any] = field(default_factory=dict)
     """The estimator's options that are plain values, by their public names."""
+    constants: int = 0
+    """How many leading columns are dummies in place of the intercept, and so are not tested."""
     r_squared: RSquared | None = None
     likelihood: Likelihood | None = None
     autocorrelation: Autocorrelation | None = None

@@ -12,6 +12,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from pcsepy.arguments import front_door
 from pcsepy.data.panel import Panel, panel_of_rows
 from pcsepy.errors import PcseError
 from pcsepy.numerics.arrays import Bools, Floats
@@ -187,12 +188,13 @@ class Fit:
 
     @property
     def stored(self) -> Mapping[str, Any]:
-        return Stored(self._estimate.store(self))
+        return Stored(self._estimate.store(self), self)
 
     @property
     def notes(self) -> list[str]:
         return [str(note) for note in self._estimate.notes]
 
+    @front_door
     def model_matrix(self, transformed: bool = False) -> Floats:
         """The regressors that have a coefficient, for the rows used, in input order.
 
@@ -201,10 +203,12 @@ class Fit:
         """
         return derived.columns_in_input_order(self._estimate, transformed)[:, :-1]
 
+    @front_door
     def response(self, transformed: bool = False) -> Floats:
         """The response for the rows of `model_matrix`."""
         return derived.columns_in_input_order(self._estimate, transformed)[:, -1].copy()
 
+    @front_door
     def confint(self, level: float = 0.95) -> NamedArray:
         """Confidence intervals, with a row for each coefficient."""
         reach = critical_value(checked_level(level), self._estimate.df) * self.se.values
@@ -212,12 +216,14 @@ class Fit:
         labels = [f"{50 * (1 + sign * level):.10g} %" for sign in (-1, 1)]
         return NamedArray(bounds, self.coef.names, labels)
 
+    @front_door
     def summary(self, level: float = 0.95, detail: bool = False) -> Summary:
         """The report, as text. `detail` lists the gaps, and each unit's rho."""
         from pcsepy.results.summary import summarise
 
         return summarise(self, checked_level(level), detail)
 
+    @front_door
     def tidy(self, level: float = 0.95) -> pl.DataFrame:
         """A row for each coefficient, with its test and interval."""
         from pcsepy.results.broom import tidy
@@ -236,15 +242,18 @@ class Fit:
 
         return augment(self)
 
+    @front_door
     def predict(self, newdata: object = None, se_fit: bool = False) -> Floats | pl.DataFrame:
         """Xb for the rows used, or for every row of `newdata`: NaN where a value is missing.
 
-        With `se_fit`, a frame of `fit` and `se_fit`. Autocorrelated errors are not forecast.
+        With `se_fit`, a frame of `fit` and `se_fit`. Autocorrelated errors are not forecast. If the
+        formula has lags, `newdata` needs the index columns and the rows of the earlier periods.
         """
         from pcsepy.results.prediction import predict
 
         return predict(self._estimate, newdata, se_fit)
 
+    @front_door
     def plot(self, kind: str = "coef") -> Figure:
         """A matplotlib Figure: "coef", "residuals", "acf", "correlation" or "presence"."""
         from pcsepy.results.plots import plot

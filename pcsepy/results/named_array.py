@@ -26,7 +26,9 @@ class NamedArray(NDArrayOperatorsMixin):
     """A read-only vector or matrix that is indexed by name or by position.
 
     Arithmetic and numpy's elementwise functions keep the names. ``np.asarray`` gives the bare
-    numbers, and numpy's methods, such as ``sum`` and ``tolist``, work on those.
+    numbers, and numpy's methods, such as ``sum`` and ``tolist``, work on those. ``to_dict()``
+    and ``to_pandas()`` keep the names, which are in ``names`` and ``column_names``. A name is
+    always text: ``rho["3"]`` is unit 3's, and ``rho[3]`` is the fourth.
 
     Parameters
     ----------
@@ -92,6 +94,13 @@ class NamedArray(NDArrayOperatorsMixin):
         """A copy that may be written to."""
         return self._values.copy()
 
+    def to_pandas(self) -> Any:
+        """A pandas Series or DataFrame with the names."""
+        import pandas
+
+        kind = pandas.Series if len(self._axes) == 1 else pandas.DataFrame
+        return kind(self.to_numpy(), *map(list, self._axes))
+
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or not hasattr(np.ndarray, name):
             raise AttributeError(f"a NamedArray has no attribute {name!r}")
@@ -110,7 +119,9 @@ class NamedArray(NDArrayOperatorsMixin):
             del options["out"]  # So `b *= 2` binds a new array, as it does for a tuple.
         axes = [item._axes for item in inputs if isinstance(item, NamedArray)] or [self._axes]
         for other in axes[1:]:
-            if other[0] != axes[0][0] and sorted(other[0]) == sorted(axes[0][0]):
+            # A product meets inner axes. Elementwise, a vector meets a matrix's columns.
+            ends = (axes[0][-1:], other[:1]) if ufunc is np.matmul else (axes[0][::-1], other[::-1])
+            if any(a != b and sorted(a) == sorted(b) for a, b in zip(*ends, strict=False)):
                 raise PcseError(
                     "the two arrays have the same names in different orders. "
                     "Line them up first, as in b[a.names]."
@@ -149,8 +160,10 @@ class NamedArray(NDArrayOperatorsMixin):
     def __getitem__(self, key: Any) -> Any:
         """As in R, two lists pick a block of a matrix, not pairs of cells."""
         keys = key if isinstance(key, tuple) else (key,)
-        if any(part is None or part is Ellipsis for part in keys) or len(keys) > len(self._axes):
+        if any(part is None or part is Ellipsis for part in keys):
             return self._values[key]
+        if len(keys) > len(self._axes):
+            raise UnknownName(f"{len(keys)} indices are too many. To pick several, pass one list.")
         if any(getattr(part, "ndim", 0) > 1 for part in keys):
             return self._values[tuple(np.asarray(part) for part in keys)]
         values = self._values
@@ -188,6 +201,8 @@ def _places(names: tuple[str, ...], key: Any) -> Any:
             hint = did_you_mean(key, names) or f" The names are {listing(names, most=20)}."
             raise UnknownName(f"nothing is named {key!r}.{hint}")
         return names.index(key)
+    if isinstance(key, slice) and str in (type(key.start), type(key.stop)):
+        raise UnknownName("a slice takes positions. To pick several names, pass a list of them.")
     if not isinstance(key, slice) and np.ndim(key):
         key = np.asarray(key)
         if key.dtype.kind in "UO" or not key.size:

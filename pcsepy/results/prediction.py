@@ -3,9 +3,9 @@
 import numpy as np
 import polars as pl
 
-from pcsepy.data.index import column_of
+from pcsepy.data.index import Index, column_of
 from pcsepy.data.levels import encode, level_text
-from pcsepy.data.panel import Source, open_panel, open_table
+from pcsepy.data.panel import Source, open_table, unpack, with_index
 from pcsepy.errors import PcseError, count, listing, warn
 from pcsepy.numerics.arrays import Floats
 from pcsepy.numerics.panel_transforms import differences, group_means
@@ -49,7 +49,7 @@ def _differences(estimate: Estimate, newdata: object) -> tuple[Floats, Floats]:
     sample = estimate.sample
     index, levels = sample.panel_index, _with_offset(sample.columns[:, :-1], sample.offset)
     if newdata is not None:
-        source = open_panel(newdata, index.names, "predict", delta=index.delta)
+        source = _placed(newdata, index)
         assert source.index is not None
         source.index.require_order()
         levels = _with_offset(*_new_columns(estimate, source))[source.index.rows]
@@ -74,7 +74,7 @@ def _with_offset(matrix: Floats, offset: Floats | None) -> Floats:
 def _new_columns(estimate: Estimate, source: Source) -> tuple[Floats, Floats]:
     """The model matrix, and the sum of the offset and the absorbed effects."""
     sample, regression = estimate.sample, estimate.regression
-    frame, index = source
+    frame, index, _ = source
     matrix, offset = sample.spec.matrix(frame, None if index is None else index.shift)
     matrix = matrix[:, matrix.shape[1] - len(sample.names) :]  # Absorbing drops the intercept.
     known = np.zeros(frame.height) if offset is None else offset
@@ -92,11 +92,29 @@ def _open(estimate: Estimate, newdata: object) -> Source:
     index = estimate.sample.source.index
     if index is None or not estimate.sample.spec.uses_shift:
         return open_table(newdata)
-    return open_panel(newdata, index.names, "predict", series=True, delta=index.delta)
+    return _placed(newdata, index)
+
+
+def _placed(newdata: object, like: Index) -> Source:
+    """New data under the fit's index, in which one period back must mean what it did."""
+    source = unpack(newdata)[0]
+    needs = "the model looks back in time, so newdata needs"
+    if absent := [name for name in like.names if name not in source.frame.columns]:
+        raise PcseError(f"{needs} {listing(absent)}, and the rows of the earlier periods.")
+    source = with_index(source, like.names, "predict", series=True, delta=like.delta)
+    assert source.index is not None
+    if source.index.layout.n_periods == 1:
+        raise PcseError(f"{needs} the rows of the earlier periods too.")
+    if (step := source.index.calendar.step) != like.calendar.step:
+        raise PcseError(
+            f"{needs} adjacent periods, but its step is {step} and the fit's was "
+            f"{like.calendar.step}. Pass rows that are spaced as the fit's were."
+        )
+    return source
 
 
 def _look_up(factor: Factor, effects: Floats, frame: pl.DataFrame) -> Floats:
-    codes, levels = encode(column_of(frame, factor.name, "the fit's effects"))
+    codes, levels = encode(column_of(frame, factor.name, "the model"))
     fitted_levels = factor.levels
     if levels.dtype.is_numeric() and fitted_levels.dtype.is_numeric():
         keys, wanted = fitted_levels.to_list(), levels.to_list()

@@ -11,8 +11,11 @@ from pcsepy.results.named_array import UnknownName
 
 
 class Stored(Mapping[str, Any]):
-    def __init__(self, thunks: Thunks) -> None:
-        self._thunks = thunks
+    def __init__(self, thunks: Thunks, fit: object = None) -> None:
+        self._thunks, self._fit = thunks, fit
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return (dict, (dict(self),)) if self._fit is None else (getattr, (self._fit, "stored"))
 
     def __getitem__(self, name: str) -> Any:
         if name not in self._thunks:

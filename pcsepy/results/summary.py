@@ -84,7 +84,7 @@ def build_report(fit: Fit, level: float = 0.95, detail: bool = False) -> Report:
         rows,
         _rho_rows(fit),
         details + (_gaps(fit) if detail else []),
-        fit.notes,
+        fit.notes + _untestable(estimate),
     )
 
 
@@ -123,7 +123,8 @@ def _model_facts(estimate: Estimate) -> Facts:
     facts.append(("Autocorrelation", describe_autocorrelation(estimate)))
     facts.append(("Standard errors", estimate.standard_errors))
     if sample.weights_name:
-        facts.append(("Weights", sample.weights_name))
+        kind = estimate.options.get("weight_type")
+        facts.append(("Weights", sample.weights_name + (f" ({kind})" if kind else "")))
     if sample.absorbed:
         effects = (f"{f.name} ({count(len(f.levels), 'level')})" for f in sample.absorbed)
         facts.append(("Absorbed", ", ".join(effects)))
@@ -148,12 +149,22 @@ def _figures(fit: Fit) -> Facts:
         if estimate.df is not None:
             facts.append(("Adj R-squared", _fixed(estimate.r_squared.adjusted, 4)))
     if (test := derived.model_test(estimate)) is not None and test.pvalue is not None:
-        df = ", ".join(f"{df:.10g}" for df in np.atleast_1d(np.array(test.df)))
+        df = ", ".join(f"{df:.10g}" for df in derived.degrees(test))
         facts.append((f"Wald {test.statistic_name}({df})", _fixed(test.statistic, 2, 1e9)))
         facts.append((f"Prob > {test.statistic_name}", _fixed(test.pvalue, 4)))
     if fit.loglik is not None:
         facts.append(("Log likelihood", number(fit.loglik)))
     return facts
+
+
+def _untestable(estimate: Estimate) -> list[str]:
+    test = derived.model_test(estimate)
+    if test is None or not np.isnan(test.statistic) or derived.vanishing(estimate).any():
+        return []
+    return [
+        "the Wald test is NaN because the covariance is not positive semi-definite, as a pairwise "
+        "one often is with period dummies. Test the terms of interest with linearHypothesis."
+    ]
 
 
 def _rho_rows(fit: Fit) -> list[tuple[str, ...]]:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from pcsepy.arguments import front_door
 from pcsepy.errors import PcseError, did_you_mean, listing
+from pcsepy.results.derived import INTERCEPT
 from pcsepy.results.fit import Fit, estimate_of
 from pcsepy.results.grid import LAYOUTS, Grid, Numeral, Row
 from pcsepy.results.model_rows import decimal, implied_effects, model_rows
@@ -77,14 +78,12 @@ def etable(
     >>> [line for line in table.splitlines() if "Value" in line]
     ['Value, \\\\$ & $0.141{}^{***}$ \\\\\\\\']
     """
+    if isinstance(type, Fit):
+        raise PcseError("etable takes its models in one list, as in etable([first, second]).")
     if not isinstance(type, str) or type not in LAYOUTS:
         raise PcseError(f"type must be {listing(map(repr, LAYOUTS), last='or')}, not {type!r}.")
     if not isinstance(digits, numbers.Integral) or isinstance(digits, bool) or not 0 <= digits < 16:
         raise PcseError(f"digits must be a whole number from 0 to 15, not {digits!r}.")
-    if not isinstance(hide_dummies, bool):
-        raise PcseError(
-            f"hide_dummies must be True or False, not {hide_dummies!r}. Name terms in drop."
-        )
     if labels is not None and not isinstance(labels, Mapping):
         raise PcseError('labels must be a dict from names to words, such as {"gdp": "GDP"}.')
     words = {str(name): str(label) for name, label in (labels or {}).items()}
@@ -157,7 +156,7 @@ def _chosen(
     """The rows to show, in order."""
     if keep is None:
         wanted = [found for found in every if not (hide_dummies and found.is_dummy)]
-        wanted.sort(key=lambda found: found.name != "(Intercept)")
+        wanted.sort(key=lambda found: found.name != INTERCEPT)
     else:
         wanted = _matching(every, keep, "keep")
     dropped = set() if drop is None else {found[:2] for found in _matching(every, drop, "drop")}

@@ -2,13 +2,14 @@
 
 import re
 
+from pcsepy.results.derived import INTERCEPT
 from pcsepy.results.estimate import Estimate
 
 
 def coefficient_terms(estimate: Estimate) -> list[str]:
     """The label of each coefficient's term. One that has no term stands for itself."""
     spec, regression = estimate.sample.spec, estimate.regression
-    labels = ("(Intercept)", *spec.term_labels)
+    labels = (INTERCEPT, *spec.term_labels)
     # Matched in order and not by a look-up, since two terms can give columns of one name.
     columns = list(zip(spec.names, spec.assign, strict=True))
     terms, start = [], 0

@@ -41,6 +41,7 @@ class FitDraws:
         self.column, self.inverse = _response_column(sample)
         self.truth: dict[str, float] = fit.coef.to_dict()
         self.frame, self.index, self.rows = sample.frame, _table_index(sample), sample.rows
+        self.labels = sample.source.labels
         self.mean = _mean(estimate)
         self.scale = 1.0 if sample.weights is None else 1 / np.sqrt(sample.weights)
         self.errors = _errors(fit)
@@ -60,7 +61,11 @@ class FitDraws:
         values[:, self.rows] = self.inverse(self.mean + self.scale * errors[:, self.places])
         series = pl.Series(self.column, values.ravel(), nan_to_null=True)
         return [
-            Panel(self.frame.clone().replace_column(place, series.slice(start, height)), self.index)
+            Panel(
+                self.frame.clone().replace_column(place, series.slice(start, height)),
+                self.index,
+                self.labels,
+            )
             for start in range(0, size * height, height)
         ]
 

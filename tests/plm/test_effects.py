@@ -58,7 +58,8 @@ def test_options_that_do_not_apply(balanced):
 
 def test_pdim_counts_all_rows_of_data_and_the_used_rows_of_a_fit(gapped):
     assert repr(pdim(gapped)) == "Unbalanced Panel: n = 15, T = 1-10, N = 127"
-    assert pdim(gapped, ("year", "unit")).nT.T == 15
+    with pytest.warns(PcseWarning, match="swapped"):
+        assert pdim(gapped, ("year", "unit")).nT.T == 15
     assert pdim(plm(FORMULA, gapped)).nT["N"] == len(gapped.drop_nulls(["y", "x1", "x2"]))
     with pytest.raises(PcseError, match="panel index"):
         pdim(lm(FORMULA, gapped))

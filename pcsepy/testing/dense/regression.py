@@ -28,6 +28,7 @@ class Estimate:
     condition : float
         The factor by which the formula itself magnifies rounding error: the condition number of
         the covariance that GLS inverts, 1 / (1 − the largest leverage) for HC2 and HC3, or 1.
+        `prais` multiplies it by the length of the transformed y over that of its residuals.
 
     Examples
     --------

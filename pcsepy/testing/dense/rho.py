@@ -176,4 +176,7 @@ def prais(
         if np.abs(rho - old).max() <= tolerance:
             break
     fit = ols(rows, vce)
-    return replace(fit, residuals=sample.y - sample.X @ fit.coef, rho=rho)
+    # With one row to spare, ρ is drawn to a perfect fit, and y − Xb cancels almost wholly.
+    left = float(np.linalg.norm(fit.residuals))
+    condition = fit.condition * (float(np.linalg.norm(rows.y)) / left if left else 1.0)
+    return replace(fit, residuals=sample.y - sample.X @ fit.coef, rho=rho, condition=condition)
