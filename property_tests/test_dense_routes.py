@@ -139,8 +139,23 @@ def test_parks_on_an_unbalanced_panel(problem):
         {"rhotype": "freg", "vce": "hc2", "twostep": True},
     )
 )
+@example(
+    problem=Problem(
+        "prais",
+        pl.DataFrame(
+            {
+                "unit": [1, 1, 1, 2, 2, 2, 2],
+                "time": [1, 3, 4, 1, 2, 3, 4],
+                "y": [1.09, 2.54, 2.2, 3.85, -6.27, 2.58, -0.09],
+                "x1": [-0.13, -1.35, 0.68, 1.87, -0.19, -0.78, -0.76],
+                "x2": [-1.22, 2.94, 0.21, -1.48, -0.84, 0.23, 1.35],
+            }
+        ),
+        {"corc": True},
+    )
+)
 def test_high_leverage(problem):
-    """HC2 and HC3 on short series lose no more digits than the subtraction 1 − h must."""
+    """On short series, prais loses no more digits than the subtractions 1 − h and y − Xb must."""
     textbook, fit = consult(problem, problem.fit)
     textbook.assert_matches(fit)
 
