@@ -102,8 +102,14 @@ def _from_columns(data: Mapping[Any, Any]) -> pl.DataFrame:
 def _from_pandas(data: Any) -> tuple[pl.DataFrame, tuple[str, ...] | None]:
     # For a small frame, making a pandas Series of each column takes longer than all the rest.
     arrays = getattr(type(data), "_iter_column_arrays", None)
-    vectors = arrays(data) if arrays else (column for _, column in data.items())
-    columns = [_from_pandas_vector(vector) for vector in vectors]
+    vectors = list(arrays(data) if arrays else (column for _, column in data.items()))
+    # The doubles share one allocation, which the system can give as huge pages.
+    doubles = [isinstance(v.dtype, np.dtype) and v.dtype == np.float64 for v in vectors]
+    copies = iter(np.array([v for v, yes in zip(vectors, doubles, strict=True) if yes]))
+    columns = [
+        _own_floats(next(copies)) if is_double else _from_pandas_vector(vector)
+        for vector, is_double in zip(vectors, doubles, strict=True)
+    ]
     names = [
         "_".join(str(part) for part in label if part != "")
         if isinstance(label, tuple)
@@ -181,13 +187,16 @@ def _without(series: pl.Series, missing: NDArray[np.bool_]) -> pl.Series:
     return pl.select(pl.when(~pl.Series(missing)).then(series)).to_series()
 
 
+def _own_floats(copy: NDArray[Any]) -> pl.Series:
+    return pl.Series(copy, nan_to_null=bool(np.count_nonzero(np.isnan(copy))))
+
+
 def _from_numpy(array: NDArray[Any]) -> pl.Series:
     # astype always copies, and polars then takes that copy without making another.
     kind = array.dtype.kind
     if kind == "f":
         precision = np.float32 if array.dtype.itemsize <= 4 else np.float64
-        floats = array.astype(precision)
-        return pl.Series(floats, nan_to_null=bool(np.isnan(floats).any()))
+        return _own_floats(array.astype(precision))
     if kind in "biu":
         return pl.Series(array.astype(array.dtype.newbyteorder("=")))
     if kind in "Mm":

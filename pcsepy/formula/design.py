@@ -10,12 +10,12 @@ import polars as pl
 
 from pcsepy.errors import PcseError, count, listing, warn
 from pcsepy.formula.coercion import as_numbers
+from pcsepy.formula.columns import Variables, gather
 from pcsepy.formula.contrasts import Coding, code_terms
 from pcsepy.formula.evaluate import evaluate
 from pcsepy.formula.faults import row_list
 from pcsepy.formula.hints import shortened
 from pcsepy.formula.limits import MAX_ORDERED_LEVELS, check_names, check_size
-from pcsepy.formula.materializer import Variables, gather, materialize
 from pcsepy.formula.measurements import check_not_measurements
 from pcsepy.formula.model_frame import ModelFrame, as_predictor, model_frame, no_rows_left
 from pcsepy.formula.nodes import Chain, Name, Unary
@@ -81,6 +81,8 @@ def build_design(
     >>> design.names, design.rows.tolist()
     (('(Intercept)', 'I(x^2)', 'gb'), [0, 2])
     """
+    from pcsepy.formula.materializer import materialize
+
     terms, dot = read_terms(formula, frame.columns, not_in_dot, response)
     intercept = terms.intercept or force_intercept
     candidates = frame.height if rows is None else len(rows)

@@ -1,4 +1,7 @@
-"""formulaic multiplies the coded terms out, and each column is then written once, in place."""
+"""formulaic multiplies the coded terms out, and each column is then written once, in place.
+
+formulaic loads pandas, which takes longer than all else, so import this module when it is needed.
+"""
 
 # formulaic has no py.typed marker.
 # mypy: disable-error-code="import-untyped"
@@ -6,9 +9,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import lru_cache, partial
+from collections.abc import Generator, Iterable, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -17,63 +19,10 @@ from formulaic.materializers import FormulaMaterializer
 from formulaic.materializers.types import EvaluatedFactor, FactorValues, ScopedFactor, ScopedTerm
 from formulaic.parser.types import Factor, Term
 
-from pcsepy.formula.contrasts import CodedTerm, Coding, polynomial_contrasts
+from pcsepy.formula.columns import Column, Variables, columns_of
+from pcsepy.formula.contrasts import CodedTerm
 from pcsepy.formula.faults import infinite_values
-from pcsepy.formula.values import Labels, Numbers, Value
-from pcsepy.numerics.arrays import Floats, Ints
-
-Writer = Callable[[Floats], object]
-
-
-@dataclass(slots=True)
-class _Column:
-    """A product of variables' columns, yet to be computed."""
-
-    name: str
-    writers: tuple[Writer, ...]
-
-    def __mul__(self, other: _Column) -> _Column:
-        return _Column(f"{self.name}:{other.name}", self.writers + other.writers)
-
-    def __rmul__(self, scale: int) -> _Column:
-        return self  # formulaic multiplies by a term's constant, which R's formulas lack
-
-
-@dataclass(frozen=True)
-class Variables:
-    """The evaluated variables. Factors hold only `rows`; numbers hold every input row."""
-
-    values: Mapping[int, Value]
-    codings: Mapping[int, Coding]
-    labels: Sequence[str]
-    rows: Ints | None  # None for all
-    size: int
-
-
-def gather(value: Numbers, column: int, rows: Ints | None, out: Floats) -> None:
-    data = value.data[:, column] if value.suffixes else value.data
-    if rows is None:
-        out[:] = data
-    else:
-        # The default mode would write to a buffer first.
-        data.take(rows, out=out, mode="clip")
-
-
-def _columns(variables: Variables, position: int, contrasts: bool) -> list[_Column]:
-    value, coding = variables.values[position], variables.codings[position]
-    label = variables.labels[position]
-    if isinstance(value, Numbers) and not value.suffixes:
-        return [_Column(label, (partial(gather, value, 0, variables.rows),))]
-    writers: list[Writer]
-    if not isinstance(value, Labels):
-        writers = [partial(gather, value, j, variables.rows) for j in range(coding.width(False))]
-    elif contrasts and coding.ordered:
-        scores = polynomial_contrasts(len(value.levels))
-        writers = [partial(gather, Numbers(column), 0, value.codes) for column in scores.T]
-    else:
-        writers = [partial(np.equal, value.codes, j) for j in range(contrasts, len(value.levels))]
-    pairs = zip(coding.names(contrasts), writers, strict=True)
-    return [_Column(label + suffix, (writer,)) for suffix, writer in pairs]
+from pcsepy.numerics.arrays import Floats
 
 
 class _Materializer(FormulaMaterializer):
@@ -94,7 +43,7 @@ class _Materializer(FormulaMaterializer):
         reduced_rank: bool = False,
     ) -> dict[str, Any]:
         # Keyed by position, since formulaic would merge two columns that R gives the same name.
-        columns = _columns(self.data, int(factor.expr), reduced_rank)
+        columns = columns_of(self.data, int(factor.expr), reduced_rank)
         return {str(j): column for j, column in enumerate(columns)}
 
     def _encode_constant(
@@ -105,7 +54,7 @@ class _Materializer(FormulaMaterializer):
         spec: ModelSpec,
         drop_rows: Sequence[int],
     ) -> Any:
-        return _Column("(Intercept)", (lambda out: out.fill(value),))
+        return Column("(Intercept)", (lambda out: out.fill(value),))
 
     # Abstract in formulaic, and reached only from the method that is replaced above.
     _encode_categorical = _encode_numerical = None

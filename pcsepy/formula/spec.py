@@ -7,9 +7,9 @@ import numpy as np
 import polars as pl
 
 from pcsepy.errors import PcseError, warn
+from pcsepy.formula.columns import Variables
 from pcsepy.formula.contrasts import Coding, code_terms
 from pcsepy.formula.limits import check_size
-from pcsepy.formula.materializer import Variables, materialize
 from pcsepy.formula.model_frame import ModelFrame, as_predictor, model_frame
 from pcsepy.formula.scope import Scope, Shift, with_levels
 from pcsepy.formula.terms import Terms, expand
@@ -47,6 +47,8 @@ class Spec:
         self, frame: pl.DataFrame, shift: Shift | None = None
     ) -> tuple[Floats, Floats | None]:
         """The model matrix and offset on new data, NaN in the rows that lack a value."""
+        from pcsepy.formula.materializer import materialize
+
         memory = self.memory
         terms = expand(self.formula, memory.dot, memory.has_response)
         check_size("the new design", frame.height, len(self.names), "Predict fewer rows at a time.")

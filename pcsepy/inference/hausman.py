@@ -148,7 +148,7 @@ def _auxiliary(
         raise PcseError('method="aux" needs a within and a random fit, with the same effect.')
     within, random = by_model["within"].regression, by_model["random"].regression
     sample = by_model["random"].sample
-    if not np.array_equal(within.panel_index.layout.cells(), random.panel_index.layout.cells()):
+    if not np.array_equal(within.panel_index.layout.cells, random.panel_index.layout.cells):
         raise PcseError("phtest needs two fits with the same index. Refit one of them.")
     names = random.kept_names + tuple(f"{name}.tilde" for name in within.kept_names)
     parts = random.solution.regressors, within.solution.regressors, random.solution.response

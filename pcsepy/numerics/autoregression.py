@@ -68,7 +68,10 @@ def yule_walker(residuals: Floats, layout: Layout, order: int, pooled: bool = Fa
     size = np.trace(cross, axis1=1, axis2=2)
     singular = size <= _NEGLIGIBLE * (residuals @ residuals) / len(residuals)
     cross[singular] = np.eye(order)
-    singular |= np.linalg.eigvalsh(cross)[:, 0] <= 1e-14 * size
+    # At trace 1 the determinant is below the least eigenvalue, and is much cheaper to find.
+    scaled = cross / np.where(singular, 1, size)[:, None, None]
+    if (doubtful := np.linalg.det(scaled) <= 1e-13).any():
+        singular[doubtful] |= np.linalg.eigvalsh(scaled[doubtful])[:, 0] <= 1e-14
     cross[singular] = np.eye(order)
     solutions: Floats = np.asarray(np.linalg.solve(cross, target[:, :, None])[:, :, 0], np.float64)
     solutions[singular] = np.nan

@@ -102,7 +102,7 @@ def _in_recursive_residuals(
     filtered, level, lags = innovations(residuals, loading, layout, order - 1)
     grid, present = recursive(filtered, level)
     sides = np.array([grid, *lags]) * row_scales(grid, present)
-    rows = sides[0].ravel()[layout.cells()]
+    rows = sides[0].ravel()[layout.cells]
     instruments = np.array([layout.grid(layout.lagged(rows, i + 1)) for i in range(order)])
     return sides, instruments, present & instruments.any(axis=0)
 

@@ -94,13 +94,14 @@ class Layout:
         if self.clock is None or abs(steps) > self.clock[-1] - self.clock[0]:
             return np.full(self.n_rows, -1)
         earlier = _find(self.clock, self.clock - steps)[self.period]
-        rows = _find(self.cells(), self.unit * self.n_periods + earlier)
+        rows = _find(self.cells, self.unit * self.n_periods + earlier)
         rows[earlier < 0] = -1
         return rows
 
     def unit_sums(self, values: Floats) -> Floats:
         return np.add.reduceat(values, self.starts, axis=0)
 
+    @cached_property
     def cells(self) -> Ints:
         """Each row's place in the flattened units × periods grid."""
         return self.unit * self.n_periods + self.period
@@ -121,7 +122,7 @@ class Layout:
         """M, as units × periods: where a row is present."""
         self.require_grid()
         mask = np.zeros(self.n_units * self.n_periods, dtype=bool)
-        mask[self.cells()] = True
+        mask[self.cells] = True
         return mask.reshape(self.n_units, self.n_periods)
 
     def grid(self, values: Floats) -> Floats:
@@ -131,7 +132,7 @@ class Layout:
             return values.reshape(shape)
         self.require_grid()
         grid = np.zeros((self.n_units * self.n_periods, *values.shape[1:]))
-        grid[self.cells()] = values
+        grid[self.cells] = values
         return grid.reshape(shape)
 
     def take(self, rows: Ints | Bools) -> tuple[Layout, Ints, Ints]:

@@ -60,7 +60,12 @@ class LeastSquares:
     def leverage(self) -> Floats:
         """The diagonal of the hat matrix."""
         basis = self.orthonormal()
-        return np.einsum("ij,ij->i", basis, basis)
+        leverage = np.einsum("ij,ij->i", basis, basis)
+        if leverage.max() > 0.99:
+            # 1 − h would magnify what Q lacks of being orthonormal, so remove that first.
+            basis = np.linalg.qr(basis)[0]
+            return np.einsum("ij,ij->i", basis, basis)
+        return leverage
 
     def bread_and_basis(self) -> tuple[Floats, Floats]:
         """B and Z with B Z' = (X'X)⁻¹X', chosen so that B [Z'ΩZ] B' loses no digits."""

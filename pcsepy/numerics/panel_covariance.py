@@ -15,7 +15,7 @@ from pcsepy.numerics.layout import Layout
 Form = Literal["pairwise", "casewise", "heteroskedastic", "independent"]
 Step = TypeVar("Step")
 
-TILE = 256
+TILE = 128
 _PATTERN_CELLS = 2**22  # The pattern route's working array may always be this large.
 _PATTERN_OVERHEAD = 1e6  # The time of one pattern's turn in the loop, in multiplications.
 _SHOW_PROGRESS = 1e10  # Multiplications.
@@ -174,14 +174,16 @@ def _quadratic_form(
     flat = stack.reshape(size, -1)
     half = np.zeros((k, k))
     tiles = [
-        (slice(start, start + tile), slice(left, min(left + 8 * tile, start + tile)))
+        (slice(start, start + tile), slice(left, min(left + 16 * tile, start + tile)))
         for start in range(0, size, tile)
-        for left in range(0, start + 1, 8 * tile)
+        for left in range(0, start + 1, 16 * tile)
     ]
+    scratch = np.empty((min(tile, size), flat.shape[1]))
     for rows, columns in _with_progress(tiles, 0 if quiet else size * stack.size / 2):
         block = weights(rows, columns)
         block[:, rows.start - columns.start :] *= 0.5  # The transpose adds the diagonal again.
-        half += stack[rows].reshape(-1, k).T @ (block @ flat[columns]).reshape(-1, k)
+        mixed = np.matmul(block, flat[columns], out=scratch[: len(block)])
+        half += stack[rows].reshape(-1, k).T @ mixed.reshape(-1, k)
     return half + half.T
 
 

@@ -32,12 +32,17 @@ def starting_block(coefficients: Floats) -> Floats:
 
 def transform(columns: Floats, layout: Layout, coefficients: Floats) -> Floats:
     """Whiten columns whose errors follow one AR(k) process in every unit."""
-    # Filter all the columns as one long series. That is wrong only at the start of a run.
-    filtered = np.convolve(columns.ravel(order="F"), np.append(1, -coefficients))
-    whitened = filtered[: columns.size].reshape(columns.shape, order="F")
-    for position, weights in enumerate(starting_block(coefficients)):
-        rows = layout.rows_at(position)
-        whitened[rows] = sum(weights[j] * columns[rows - position + j] for j in range(position + 1))
+    taps, block = np.append(1, -coefficients), starting_block(coefficients)
+    positions = np.arange(len(coefficients))[:, None]
+    # Rows past the end of a short run are read too, but L₀ is triangular and gives them no weight.
+    first_rows = np.minimum(layout.run_starts + positions, layout.n_rows - 1)
+    in_run = positions < layout.run_lengths
+    targets = first_rows[in_run]
+    whitened = np.empty(columns.shape, order="F")
+    for column, out in zip(columns.T, whitened.T, strict=True):
+        # Filtering a column as one long series is wrong only at the start of each run.
+        out[:] = np.convolve(column, taps)[: len(out)]
+        out[targets] = (block @ column.take(first_rows))[in_run]
     return whitened
 
 

@@ -81,4 +81,9 @@ def start_up(options):
     compare(
         "from pcsepy import xtpcse", python("-c", "from pcsepy import xtpcse"), libraries, rounds=15
     )
+    fit = (
+        "from pcsepy import datasets, xtpcse; "
+        "xtpcse('invest ~ mvalue', datasets.load('grunfeld'), ('company', 'year'))"
+    )
+    compare("that and a first fit, which loads formulaic", python("-c", fit), libraries, rounds=15)
     compare("pcsepy --help", python("-m", "pcsepy", "--help"), libraries)

@@ -5,6 +5,7 @@ import io
 import re
 
 import pytest
+from markdown_it import MarkdownIt
 
 from pcsepy import etable, lm, xtpcse
 from pcsepy.results import markup
@@ -33,7 +34,7 @@ def table_of(fit, name, type):
 def test_a_browser_shows_the_name_as_written(ar1, name, type):
     html = table_of(ar1, name, type)
     if type == "md":
-        html = pytest.importorskip("markdown_it").MarkdownIt().enable("table").render(html)
+        html = MarkdownIt().enable("table").render(html)
     page, shown = Page(html), name.replace("\n", " ")
     assert page.tags <= OUR_TAGS
     assert page.rows[:2] == [["", shown]] * 2
