@@ -232,7 +232,7 @@ def test_the_routes_for_many_units(route, patterns, seed, extra_units):
     """With more units than a tile holds, few patterns of periods or many give the dense result."""
     rng = np.random.default_rng(seed)
     kinds = np.unpackbits(np.arange(1, 8, dtype=np.uint8)[:, None], axis=1)[:, -3:]
-    present = rng.choice(rng.permutation(kinds)[:patterns], panel_covariance.TILE + extra_units)
+    present = rng.choice(rng.permutation(kinds)[:patterns], 2 * panel_covariance.TILE + extra_units)
     # Many regressors make the pattern route the cheaper one at a size that n × n matrices allow.
     problem = Problem("xtpcse", random_frame(rng, present, 45), {"pairwise": True})
     with watching(panel_covariance, route) as spy:

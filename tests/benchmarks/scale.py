@@ -57,8 +57,11 @@ def growth(options):
         )
         for fit in FITS:
             sizes = {"small": small, "large": large}
+            # The first call of a turn is slow at any size, since it must map its memory afresh.
             times = medians(
-                {n: timed(partial(standard_errors, fit, formula, f)) for n, f in sizes.items()}
+                {n: timed(partial(standard_errors, fit, formula, f)) for n, f in sizes.items()},
+                rounds=3,
+                calls=5,
             )
             above, peak, _ = measure(fit, formula, large)
             row(

@@ -43,18 +43,21 @@ def timed(call):
     return once
 
 
-def medians(timers, rounds=5, seconds=0.3):
-    """Each timer's median. They take turns, so that a change in the machine's load hits all."""
+def medians(timers, rounds=5, seconds=0.3, calls=1):
+    """Each timer's median. They take turns, so that a change in the machine's load hits all.
+
+    A turn lasts at least so many `seconds` and `calls`.
+    """
     times = {name: [] for name in timers}
     for once in timers.values():
         once()
     for _ in range(rounds):
         for name, once in timers.items():
             time.sleep(0.15)  # The last timer's BLAS threads spin for a while before they sleep.
-            spent = 0
-            while spent < seconds:
-                times[name].append(once())
-                spent += times[name][-1]
+            turn = []
+            while sum(turn) < seconds or len(turn) < calls:
+                turn.append(once())
+            times[name] += turn
     return {name: statistics.median(values) for name, values in times.items()}
 
 

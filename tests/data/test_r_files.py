@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+import sys
 from pathlib import Path
 
 import polars as pl
@@ -19,6 +20,8 @@ SAMPLES = Path(__file__).with_name("samples")
     "file", ["kinds.rds", "kinds_version2.rds", "kinds_ascii.rds", "kinds.RData"]
 )
 def test_each_kind_of_column(file):
+    if "ascii" in file and sys.version_info < (3, 11):
+        pytest.skip("the last rdata for Python 3.10 cannot read NA in R's text format")
     frame = read(SAMPLES / file)
     assert frame["size"].dtype == pl.Enum(["small", "medium", "large"])
     on_local_clock = frame.with_columns(pl.col("moment").dt.replace_time_zone(None))
