@@ -27,7 +27,6 @@ def prepare(
     needed: Sequence[str] = (),
     conditions: Mapping[str, Bools] | None = None,
     factors: Collection[str] = (),
-    force_intercept: bool = False,
     needs_index: bool = True,
 ) -> Sample:
     """Build the model matrix on the rows that can be used.
@@ -40,7 +39,7 @@ def prepare(
         Further columns without which a row cannot be used.
     conditions
         Further masks of usable input rows, each under the words that follow "left out".
-    factors, force_intercept
+    factors
         As for `build_design`.
     needs_index
         If False, a row without its unit or period is kept, and the sample then has no index.
@@ -81,7 +80,7 @@ def prepare(
         rows=rows,
         factors=factors,
         not_in_dot=labels.columns if labels else (),
-        force_intercept=force_intercept or bool(absorb),
+        force_intercept=bool(absorb),
     )
     notes.extend(design.notes)
     if lost := (frame.height if rows is None else len(rows)) - len(design.rows):

@@ -49,9 +49,7 @@ def regress(sample: Sample, transform: Transform | None = None) -> Regression:
     factors = [_dummies(factor, sample, filtered, reach) for factor in sample.absorbed]
     projection = project_out(columns, factors if keep is None else [f.take(keep) for f in factors])
     solution = solve(projection.columns, sample.names, column_lengths(columns), projection.rank)
-    effects = tuple(
-        on[:, -1] - on[:, solution.kept] @ solution.coef for on in projection.coefficients
-    )
+    effects = tuple(solution.residuals_of(on) for on in projection.coefficients)
     total = _squares_about_mean(columns[:, -1])
     return Regression(solution, sample.names, rows, index, effects, projection.rank, total)
 

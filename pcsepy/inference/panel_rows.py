@@ -11,8 +11,8 @@ from pcsepy.errors import PcseError
 from pcsepy.estimators.covariances import check_clusters
 from pcsepy.estimators.notes import Notes
 from pcsepy.inference.robust import as_covariance, scaled_residuals
-from pcsepy.inference.transformed import sandwich_estimate, take_rows
-from pcsepy.numerics.arrays import Floats
+from pcsepy.inference.transformed import sandwich_estimate
+from pcsepy.numerics.arrays import Floats, take_rows
 from pcsepy.numerics.layout import Layout
 from pcsepy.numerics.panel_sandwich import transposed
 from pcsepy.numerics.sandwich import sandwich

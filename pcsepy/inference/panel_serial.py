@@ -19,7 +19,7 @@ from pcsepy.inference.coeftest import covariance_for
 from pcsepy.inference.panel_vcov import vcovHC
 from pcsepy.inference.serial import breusch_godfrey, durbin_watson_test, note_durbin_watson
 from pcsepy.inference.series import refit, reported_residuals, series_order
-from pcsepy.inference.transformed import take_rows
+from pcsepy.numerics.arrays import take_rows
 from pcsepy.numerics.distributions import f_tail
 from pcsepy.numerics.least_squares import LeastSquares
 from pcsepy.results import derived

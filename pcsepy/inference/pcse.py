@@ -8,28 +8,29 @@ import numpy as np
 from pcsepy.arguments import front_door
 from pcsepy.data.index import Index
 from pcsepy.data.panel import Source
-from pcsepy.errors import PcseError, listing, warn
+from pcsepy.errors import PcseError, listing
 from pcsepy.estimators.covariances import Variance, panel_corrected
-from pcsepy.estimators.finish import finish, variance_doubts
+from pcsepy.estimators.finish import finish
 from pcsepy.estimators.lm import least_squares_estimate
 from pcsepy.estimators.notes import Notes
 from pcsepy.estimators.prepare import prepare
 from pcsepy.estimators.selection import rows_text
 from pcsepy.inference.coeftest import with_covariance
+from pcsepy.inference.robust import as_covariance
 from pcsepy.inference.transformed import (
     index_rows,
     ordering,
     reindexed,
     sandwich_estimate,
-    take_rows,
     with_group_columns,
 )
+from pcsepy.numerics.arrays import take_rows
 from pcsepy.numerics.panel_covariance import Form
 from pcsepy.numerics.sandwich import clip_eigenvalues
 from pcsepy.results import derived
 from pcsepy.results.estimate import Estimate, Regression, SigmaRule, Thunks
 from pcsepy.results.fit import Fit
-from pcsepy.results.named_array import Covariance, NamedArray
+from pcsepy.results.named_array import NamedArray
 from pcsepy.results.stored import known
 
 
@@ -139,10 +140,7 @@ def vcovPC(
     if fix and (fixed := clip_eigenvalues(matrix)) is not matrix:
         matrix = fixed
         notes.append("the covariance had negative eigenvalues, which fix=True set to 0.")
-    if regression.solution.rss:
-        for doubt in variance_doubts(replace(estimate, covariance=matrix)):
-            warn(doubt)
-    return Covariance(matrix, regression.kept_names, label, notes)
+    return as_covariance(estimate, matrix, label, notes)
 
 
 def _corrected(

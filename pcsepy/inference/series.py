@@ -10,8 +10,8 @@ from pcsepy.estimators.notes import Notes
 from pcsepy.estimators.regress import solve
 from pcsepy.estimators.selection import named_columns
 from pcsepy.inference.calls import describe, plm_model, require_residuals
-from pcsepy.inference.transformed import as_column, take_rows
-from pcsepy.numerics.arrays import Floats, Ints
+from pcsepy.inference.transformed import as_column
+from pcsepy.numerics.arrays import Floats, Ints, take_rows
 from pcsepy.numerics.least_squares import LeastSquares
 from pcsepy.results import derived
 from pcsepy.results.estimate import Estimate, Regression, Sample

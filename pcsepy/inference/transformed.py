@@ -10,7 +10,7 @@ from pcsepy.data.index import Index, build_index, column_of
 from pcsepy.data.names import free_name
 from pcsepy.data.row_labels import check_order
 from pcsepy.errors import PcseError, count
-from pcsepy.numerics.arrays import Floats, Ints
+from pcsepy.numerics.arrays import Ints, take_rows
 from pcsepy.results.estimate import Estimate, Regression, Sample
 from pcsepy.results.fit import estimate_of
 
@@ -111,8 +111,3 @@ def ordering(rows: Ints, index: Index) -> Ints | None:
     places = np.empty(index.height, dtype=np.int64)
     places[rows] = np.arange(len(rows))
     return places[index.rows]
-
-
-def take_rows(columns: Floats, order: Ints) -> Floats:
-    """In Fortran order, as the engine keeps columns."""
-    return columns.T.take(order, axis=1).T

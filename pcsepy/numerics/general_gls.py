@@ -4,11 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pcsepy.numerics.arrays import Bools, Floats
+from pcsepy.numerics.arrays import Bools, Floats, take_rows
 from pcsepy.numerics.layout import Layout
 from pcsepy.numerics.panel_covariance import find_patterns, sigma
 from pcsepy.numerics.panel_sandwich import transposed
-from pcsepy.numerics.panel_transforms import spread
 
 # R's tolerance: a pivot below this share of the largest variance is 0.
 _SINGULAR = 1e-10
@@ -45,8 +44,8 @@ def whiten_periods(columns: Floats, residuals: Floats, layout: Layout) -> Whiten
 def whiten_units(columns: Floats, residuals: Floats, layout: Layout) -> Whitened:
     """The same for each unit's rows, with the pairwise covariance of the periods."""
     swapped, order = transposed(layout)
-    found = whiten_periods(spread(columns, order), residuals[order], swapped)
-    return found._replace(columns=spread(found.columns, np.argsort(order)))
+    found = whiten_periods(take_rows(columns, order), residuals[order], swapped)
+    return found._replace(columns=take_rows(found.columns, np.argsort(order)))
 
 
 def _factor(covariance: Floats, patterns: Bools) -> tuple[Floats, Floats]:

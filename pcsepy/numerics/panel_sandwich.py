@@ -11,9 +11,8 @@ from typing import Literal
 
 import numpy as np
 
-from pcsepy.numerics.arrays import Floats, Ints
+from pcsepy.numerics.arrays import Floats, Ints, take_rows
 from pcsepy.numerics.layout import Layout
-from pcsepy.numerics.panel_transforms import spread
 from pcsepy.numerics.sandwich import diagonal_meat, group_scores
 
 Inner = Literal["cluster", "white", "diagavg"]
@@ -51,7 +50,7 @@ def lagged_meat(
             products = np.zeros(len(residuals))
             pairs = residuals[rows] * residuals[earlier[rows]]
             products[rows] = _inner(pairs, layout.period[rows], inner)
-            cross = basis.T @ (spread(basis, earlier) * products[:, None])
+            cross = basis.T @ (take_rows(basis, earlier) * products[:, None])
         meat += weight * (cross + cross.T)
     return meat
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pcsepy.numerics.arrays import Floats, Ints
+from pcsepy.numerics.arrays import Floats, Ints, take_rows
 from pcsepy.numerics.effects import crossed, dummies, weighted_gram
 from pcsepy.numerics.least_squares import ALIAS_TOLERANCE, column_lengths
 
@@ -18,14 +18,9 @@ def group_means(columns: Floats, groups: Ints) -> Floats:
     return group_sums(columns, groups) / np.bincount(groups)[:, None]
 
 
-def spread(values: Floats, groups: Ints) -> Floats:
-    """Each row's group's row of `values`, in Fortran order."""
-    return values.T.take(groups, axis=1).T
-
-
 def differences(columns: Floats, later: Ints) -> Floats:
     """Each of the `later` rows less the row above it."""
-    return spread(columns, later) - spread(columns, later - 1)
+    return take_rows(columns, later) - take_rows(columns, later - 1)
 
 
 def without_wiped(transformed: Floats, columns: Floats) -> Floats:
@@ -53,7 +48,7 @@ def quasi_demean(columns: Floats, groupings: Sequence[Ints], ratios: Sequence[fl
     shares = theta(ratios[order[0]], sizes)
 
     def one_way(values: Floats) -> Floats:
-        return values - spread(shares[:, None] * group_means(values, first), first)
+        return values - take_rows(shares[:, None] * group_means(values, first), first)
 
     whitened = one_way(columns)
     if len(order) == 1:
@@ -65,4 +60,4 @@ def quasi_demean(columns: Floats, groupings: Sequence[Ints], ratios: Sequence[fl
     root = np.sqrt(1 + ratio * np.maximum(values, 0))
     along = vectors.T @ group_sums(one_way(whitened), second)
     along *= (ratio / (root * (1 + root)))[:, None]
-    return whitened - one_way(spread(vectors @ along, second))
+    return whitened - one_way(take_rows(vectors @ along, second))

@@ -21,9 +21,9 @@ def diagonal_meat(basis: Floats, variances: Floats) -> Floats:
     return basis.T @ (basis * variances[:, None])
 
 
-def group_scores(basis: Floats, residuals: Floats, groups: Ints, n_groups: int = 0) -> Floats:
+def group_scores(basis: Floats, residuals: Floats, groups: Ints) -> Floats:
     """Σ x_i e_i within each group, one row for each."""
-    return np.column_stack([np.bincount(groups, x * residuals, n_groups) for x in basis.T])
+    return np.column_stack([np.bincount(groups, x * residuals) for x in basis.T])
 
 
 def intersect(groupings: Sequence[Ints]) -> Ints:

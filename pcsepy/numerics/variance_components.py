@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pcsepy.numerics.arrays import Floats, Ints
+from pcsepy.numerics.arrays import Floats, Ints, take_rows
 from pcsepy.numerics.effects import dummies, project_out
 from pcsepy.numerics.least_squares import column_lengths, least_squares
-from pcsepy.numerics.panel_transforms import group_means, group_sums, spread, without_wiped
+from pcsepy.numerics.panel_transforms import group_means, group_sums, without_wiped
 
 
 class Preliminary(NamedTuple):
@@ -60,7 +60,7 @@ def within(columns: Floats, groupings: Sequence[Ints]) -> tuple[Floats, int]:
 
 def between(columns: Floats, groups: Ints) -> Floats:
     """B times the columns."""
-    return without_wiped(spread(group_means(columns, groups), groups), columns)
+    return without_wiped(take_rows(group_means(columns, groups), groups), columns)
 
 
 def moment_equations(
